@@ -1,0 +1,1 @@
+"""Finite differences and finite elements for heat conduction."""
