@@ -1,0 +1,35 @@
+"""The error and the warnings that pdelib raises."""
+
+import warnings
+from pathlib import Path
+from sys import _getframe
+
+
+class ProblemError(ValueError):
+    """A problem, or a request about it, cannot be answered. The message gives the cure."""
+
+
+class StabilityWarning(UserWarning):
+    """The step or the spacing is too large for the scheme, so the result may oscillate or grow."""
+
+
+class ConvergenceWarning(UserWarning):
+    """An iteration stopped before it met its tolerance."""
+
+
+def warn(message: str, category: type[Warning]) -> None:
+    """Issue a warning that points at the caller's line, however deep in pdelib it arose."""
+    level, frame = 1, _getframe()
+    while frame.f_back and Path(frame.f_code.co_filename).is_relative_to(Path(__file__).parent):
+        level, frame = level + 1, frame.f_back
+    warnings.warn(message, category, stacklevel=level)
+
+
+def missing_extra(extra: str, purpose: str) -> ImportError:
+    """Return the error for an optional dependency that is not installed."""
+    return ImportError(
+        f"{purpose} needs pdelib's '{extra}' extra. In the project's folder, run:\n"
+        f'    python -m pip install ".[{extra}]"\n'
+        f'If you installed a wheel or a git URL, repeat that command with [{extra}] added: "FILE'
+        f'.whl[{extra}]" or "pdelib[{extra}] @ git+URL".'
+    )

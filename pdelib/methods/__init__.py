@@ -1,0 +1,1 @@
+"""Methods: they solve the system that a grid or mesh makes of a problem."""

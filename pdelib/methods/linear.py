@@ -1,0 +1,81 @@
+"""Direct solution of sparse linear systems: factor once, solve many times."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from scipy.linalg import lapack
+from scipy.sparse.linalg import splu
+
+from pdelib.errors import ProblemError
+from pdelib.problem.checks import Array
+
+Solver = Callable[[Array], Array]
+
+MAX_FACTOR_BYTES = 4e9
+SINGULAR = (
+    "These equations have no single solution. A negative c in Robin, or a negative decay, "
+    "can cause that: check their signs."
+)
+
+
+def limit_factor(unknowns: int, dimensions: int, cure: str = "Use a larger dx.") -> None:
+    """Refuse a sparse factorisation that would not fit, from the usual growth of its fill-in."""
+    per_row = (3, 4.5 * math.log2(unknowns + 1), 28 * unknowns ** (1 / 3))[dimensions - 1]
+    size = 12 * unknowns * per_row
+    if size > MAX_FACTOR_BYTES:
+        raise ProblemError(
+            f"Factorising the equations of {unknowns:,} nodes would take about "
+            f"{size / 1e9:.0f} GB, and the limit is 4 GB. {cure}"
+        )
+
+
+def tridiagonal(lower: Array, diagonal: Array, upper: Array) -> Solver:
+    """Factor a tridiagonal matrix, and return a function that solves with it."""
+    if len(diagonal) < 3:  # SciPy's wrappers of LAPACK do not take these
+        return _sparse_lu(np.diag(diagonal) + np.diag(lower, -1) + np.diag(upper, 1))
+    if lower is upper or np.array_equal(lower, upper):
+        d, e, failed = lapack.dpttrf(diagonal, lower)
+        if not failed:  # it is positive definite
+            return lambda b: lapack.dpttrs(d, e, b)[0]
+    *factors, failed = lapack.dgttrf(lower, diagonal, upper)
+    if failed:
+        raise ProblemError(SINGULAR)
+    return lambda b: lapack.dgttrs(*factors, b)[0]
+
+
+def factor(matrix: Any) -> Solver:
+    """Factor a sparse matrix in the cheapest way, and return a function that solves with it."""
+    matrix = sparse.csr_array(matrix)
+    lower, diagonal, upper = (matrix.diagonal(k) for k in (-1, 0, 1))
+    if sum(map(np.count_nonzero, (lower, diagonal, upper))) < np.count_nonzero(matrix.data):
+        return _sparse_lu(matrix)
+    if diagonal.all() and not (lower.any() or upper.any()):
+        return lambda b: b / diagonal
+    return tridiagonal(lower, diagonal, upper)
+
+
+def _sparse_lu(matrix: Any) -> Solver:
+    """Factor by SuperLU, ordered for a symmetric pattern, which halves the fill-in."""
+    try:
+        return splu(
+            compressed_columns(matrix),
+            permc_spec="MMD_AT_PLUS_A",
+            diag_pivot_thresh=0.001,
+            options={"SymmetricMode": True},
+        ).solve
+    except (MemoryError, RuntimeError) as error:
+        if "singular" in str(error):
+            raise ProblemError(SINGULAR) from None
+        raise ProblemError("The factorisation ran out of memory. Use a larger dx.") from error
+
+
+def compressed_columns(matrix: Any) -> Any:
+    """Return the matrix in the form that SuperLU takes, with 32-bit indices."""
+    m = sparse.csc_array(matrix)
+    return sparse.csc_array(
+        (m.data, m.indices.astype(np.intc, copy=False), m.indptr.astype(np.intc, copy=False)),
+        shape=m.shape,
+    )

@@ -1,0 +1,87 @@
+"""The time steps of a run, and which of them are saved."""
+
+import math
+from collections.abc import Iterable, Iterator
+from time import monotonic
+from typing import Any, TypeVar
+
+import numpy as np
+
+from pdelib.errors import ProblemError
+from pdelib.problem.checks import ROUNDING, Array, array, count, increasing, positive
+
+Item = TypeVar("Item")
+
+MAX_SAVED_BYTES = 2e9
+QUIET_SECONDS = 2.0
+
+
+class Schedule:
+    """Equal steps `dt` up to `t_end`, the last one shortened if need be; or steps to `times`.
+
+    The start, every `save_every`-th step and the end are saved, at the times `saved`.
+    """
+
+    def __init__(self, dt: Any, t_end: Any, times: Any, save_every: Any, nodes: int) -> None:
+        self.save_every = count(save_every, "save_every")
+        self.times: Array | None = None
+        if times is not None and dt is None and t_end is None:
+            times = array(times, "times")
+            if times.ndim == 1 and times.size and times[0] != 0:
+                if times[0] < 0:
+                    raise ProblemError(f"times starts at {times[0]:g}, but a run starts at 0.")
+                times = np.concatenate([[0.0], times])
+            self.times = increasing(times, "times")
+            self.steps, self.t_end = len(times) - 1, float(times[-1])
+            self.dt = float(np.diff(times).max())
+        elif times is None and dt is not None and t_end is not None:
+            self.t_end = positive(t_end, "t_end")
+            self.dt = min(positive(dt, "dt"), self.t_end)
+            ratio = self.t_end / self.dt
+            if ratio > 1e12:
+                raise ProblemError(f"dt={dt:g} needs {ratio:.3g} steps to t_end. Use a larger dt.")
+            self.steps = math.ceil(ratio - min(ROUNDING * ratio, 1e-3))
+        else:
+            raise ProblemError("Give dt and t_end, or else the list of times, but not both.")
+
+        size = 8.0 * nodes * (math.ceil(self.steps / self.save_every) + 1)
+        if size > MAX_SAVED_BYTES:
+            enough = math.ceil(self.steps / max(MAX_SAVED_BYTES // (8 * nodes) - 2, 1))
+            raise ProblemError(
+                f"Saving those steps would take {size / 1e9:.3g} GB, and the limit is 2 GB. "
+                f"Use save_every={enough} or more, or a larger dx."
+            )
+        levels = np.append(np.arange(0, self.steps, self.save_every), self.steps)
+        self.saved = levels * self.dt if self.times is None else self.times[levels]
+        self.saved[-1] = self.t_end
+
+    def __iter__(self) -> Iterator[tuple[float, float, float, int]]:
+        """Yield each step's start, end and size, and its place in `saved`, or 0 if it has none.
+
+        Sizes that differ only by rounding come out equal, so that one factorisation serves.
+        """
+        start, dt = 0.0, self.dt
+        for level in progress(range(1, self.steps + 1), "step", self.steps):
+            if level == self.steps:
+                end, slot = self.t_end, len(self.saved) - 1
+            else:
+                end = level * self.dt if self.times is None else float(self.times[level])
+                slot = 0 if level % self.save_every else level // self.save_every
+            if abs(end - start - dt) > 1e-14 * end:
+                dt = end - start
+            yield start, end, dt, slot
+            start = end
+
+
+def progress(items: Iterable[Item], unit: str, total: int | None = None) -> Iterator[Item]:
+    """Yield the items, and show a progress bar once that has taken a while."""
+    deadline, remaining = monotonic() + QUIET_SECONDS, iter(items)
+    for done, item in enumerate(remaining, start=1):
+        yield item
+        if monotonic() > deadline:
+            try:
+                from tqdm import tqdm
+            except ImportError:
+                yield from remaining
+            else:
+                yield from tqdm(remaining, total=total, initial=done, unit=unit, leave=False)

@@ -1,0 +1,1 @@
+"""Problems: physics and geometry, with no knowledge of any method."""

@@ -1,0 +1,147 @@
+"""Shapes in the plane, which combine with ``|`` (union), ``&`` (overlap) and ``-``."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from pdelib.errors import ProblemError
+from pdelib.problem.checks import Array, array, number, positive
+from pdelib.problem.curves import Arc, Curve, Line
+
+
+class Shape(ABC):
+    """A part of the plane."""
+
+    @abstractmethod
+    def contains(self, x: Any, y: Any) -> Array:
+        """Say which points lie inside. Points on the border may fall either way."""
+
+    @abstractmethod
+    def curves(self) -> list[Curve]:
+        """Return curves that include the whole border of the shape."""
+
+    def __or__(self, other: "Shape") -> "Shape":
+        return Combination(self, "|", other)
+
+    def __and__(self, other: "Shape") -> "Shape":
+        return Combination(self, "&", other)
+
+    def __sub__(self, other: "Shape") -> "Shape":
+        return Combination(self, "-", other)
+
+
+def as_shape(value: Any, name: str) -> Shape:
+    """Return `value` if it is a shape."""
+    if not isinstance(value, Shape):
+        raise ProblemError(f"{name} must be a Rectangle, Circle or Polygon, not {value!r}.")
+    return value
+
+
+def _loop(corners: Array) -> list[Curve]:
+    return [Line(a, b) for a, b in zip(corners, np.roll(corners, -1, axis=0), strict=True)]
+
+
+@dataclass(frozen=True)
+class Rectangle(Shape):
+    """The rectangle with lower left corner (`x0`, `y0`) and upper right corner (`x1`, `y1`)."""
+
+    x0: float
+    y0: float
+    x1: float
+    y1: float
+
+    def __post_init__(self) -> None:
+        for name, value in vars(self).items():
+            object.__setattr__(self, name, number(value, f"Rectangle's {name}"))
+        if self.x1 <= self.x0 or self.y1 <= self.y0:
+            raise ProblemError(
+                f"{self} needs x1 > x0 and y1 > y0. Give the lower left corner, then the upper right."
+            )
+
+    def contains(self, x: Any, y: Any) -> Array:
+        return np.asarray((self.x0 <= x) & (x <= self.x1) & (self.y0 <= y) & (y <= self.y1))
+
+    def curves(self) -> list[Curve]:
+        x0, y0, x1, y1 = self.x0, self.y0, self.x1, self.y1
+        return _loop(np.array([(x0, y0), (x1, y0), (x1, y1), (x0, y1)]))
+
+
+@dataclass(frozen=True)
+class Circle(Shape):
+    """The disc with centre (`x`, `y`) and the given `radius`."""
+
+    x: float
+    y: float
+    radius: float
+
+    def __post_init__(self) -> None:
+        for name, check in (("x", number), ("y", number), ("radius", positive)):
+            object.__setattr__(self, name, check(getattr(self, name), f"Circle's {name}"))
+
+    def contains(self, x: Any, y: Any) -> Array:
+        return np.asarray(np.hypot(x - self.x, y - self.y) <= self.radius)
+
+    def curves(self) -> list[Curve]:
+        centre = np.array([self.x, self.y])
+        return [Arc(centre, self.radius, n * np.pi / 2, (n + 1) * np.pi / 2) for n in range(4)]
+
+
+@dataclass(frozen=True, eq=False)
+class Polygon(Shape):
+    """The polygon whose corners are `points`, a list of (x, y) in order, either way round."""
+
+    points: Array
+
+    def __post_init__(self) -> None:
+        points = array(self.points, "Polygon's points")
+        if points.ndim != 2 or points.shape[1] != 2 or len(points) < 3:
+            raise ProblemError("Polygon's points must be a list of three or more (x, y) pairs.")
+        size = np.ptp(points, axis=0).max()
+        points = points[np.hypot(*(points - np.roll(points, 1, axis=0)).T) > 1e-12 * size]
+        corner = points @ [1, 1j]
+        side = np.roll(corner, -1) - corner
+        # turn[a, b] is positive if corner b lies to the left of side a.
+        turn = (side.conj()[:, None] * (corner - corner[:, None])).imag
+        turn[abs(turn) <= 1e-12 * size**2] = 0
+        straddles = turn * np.roll(turn, -1, axis=1) < 0
+        if not turn.any() or (straddles & straddles.T).any():
+            raise ProblemError(
+                "Polygon's sides cross, or enclose nothing. List the corners in order around it."
+            )
+        object.__setattr__(self, "points", array(points, "points"))
+
+    def contains(self, x: Any, y: Any) -> Array:
+        inside = np.zeros(np.broadcast(x, y).shape, dtype=bool)
+        for (xa, ya), (xb, yb) in zip(self.points, np.roll(self.points, 1, axis=0), strict=True):
+            if ya != yb:  # a ray from an inside point crosses an odd number of sides
+                inside ^= ((ya > y) != (yb > y)) & (x < xa + (y - ya) * (xb - xa) / (yb - ya))
+        return inside
+
+    def curves(self) -> list[Curve]:
+        return _loop(self.points)
+
+
+@dataclass(frozen=True, repr=False)
+class Combination(Shape):
+    """Two shapes joined by an operator."""
+
+    first: Shape
+    operator: str
+    second: Shape
+
+    def __post_init__(self) -> None:
+        as_shape(self.second, f"The right side of '{self.operator}'")
+
+    def __repr__(self) -> str:
+        return f"({self.first} {self.operator} {self.second})"
+
+    def contains(self, x: Any, y: Any) -> Array:
+        a, b = self.first.contains(x, y), self.second.contains(x, y)
+        return np.asarray(
+            a | b if self.operator == "|" else a & b if self.operator == "&" else a & ~b
+        )
+
+    def curves(self) -> list[Curve]:
+        return self.first.curves() + self.second.curves()

@@ -1,0 +1,1 @@
+"""Solutions: values, fluxes and heat balances, whichever method made them."""
