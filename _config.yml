@@ -1,0 +1,48 @@
+title: Partial Differential Equations, Numerically
+author: The pdelib contributors
+copyright: "2026"
+
+only_build_toc_files: true
+exclude_patterns: [".*", ".*/**", pdelib, tests, dist, book/assignments/source]
+
+execute:
+  execute_notebooks: cache
+  timeout: 300
+  show_tb: true
+
+parse:
+  myst_enable_extensions: [colon_fence, deflist, dollarmath]
+
+latex:
+  latex_engine: xelatex
+  latex_documents:
+    targetname: book.tex
+
+sphinx:
+  extra_extensions:
+    - sphinx.ext.autodoc
+    - sphinx.ext.napoleon
+    - sphinx_exercise
+    - sphinx-mathjax-offline
+  local_extensions:
+    book_execution: book/_ext
+    book_exercises: book/_ext
+    book_figures: book/_ext
+  config:
+    language: en
+    autodoc_member_order: bysource
+    autodoc_typehints: none
+    exercise_style: solution_follow_exercise
+    math_numfig: false # equations count from 1 on each page
+    nb_code_prompt_show: Show the code
+    nb_code_prompt_hide: Hide the code
+    nb_ipywidgets_js: {} # the sliders need no script from outside
+    nb_merge_streams: true
+    nb_render_text_lexer: none
+    html_static_path: [book/_static]
+    html_css_files: [[book.css, { priority: 900 }]]
+    html_js_files: [sliders.js]
+    html_theme_options:
+      home_page_in_toc: true
+      navbar_persistent: [] # one search bar, not two
+      search_bar_text: Search this book

@@ -1,0 +1,15 @@
+"""Settings for the whole test run: doctests, tests and notebooks."""
+
+import os
+
+import matplotlib
+
+matplotlib.use("Agg")
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+
+def pytest_ignore_collect(collection_path, config):
+    """Leave out the student versions of the assignments, whose answers are blank."""
+    if collection_path.match("book/assignments/*.ipynb"):
+        return True
+    return None

@@ -1,0 +1,95 @@
+"""The book's figure style, and figures that carry a description."""
+
+import base64
+import io
+import warnings
+
+import matplotlib.pyplot as plt
+from IPython.display import display
+from matplotlib.figure import Figure
+
+SCREEN_DPI = 100  # CSS pixels to an inch of figure; pictures are drawn finer than this
+
+# Okabe and Ito's colours, which readers with any common colour blindness can tell apart.
+COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"]
+
+
+def setup_page() -> None:
+    """Apply the book's figure style, and print warnings without their file names.
+
+    Examples
+    --------
+    >>> with plt.rc_context():
+    ...     setup_page()
+    ...     print(plt.rcParams["image.cmap"])
+    inferno
+    """
+    plt.style.use(
+        {
+            "figure.figsize": (6.4, 3.8),
+            "figure.dpi": SCREEN_DPI,
+            "figure.constrained_layout.use": True,
+            "figure.constrained_layout.h_pad": 0.06,
+            "figure.constrained_layout.w_pad": 0.06,
+            "font.size": 11,
+            "axes.titlesize": 11,
+            "axes.prop_cycle": f"cycler(color={COLOURS})",
+            "axes.spines.top": False,
+            "axes.spines.right": False,
+            "axes.axisbelow": True,
+            "grid.color": "0.9",
+            "image.cmap": "inferno",
+            "legend.fontsize": 10,
+            "legend.frameon": False,
+            "lines.linewidth": 1.8,
+            "lines.markersize": 5,
+        }
+    )
+    warnings.formatwarning = lambda message, category, *_, **__: f"{category.__name__}: {message}\n"
+
+
+def show(alt: str) -> None:
+    """Display the current figure and close it.
+
+    Parameters
+    ----------
+    alt
+        What the figure shows, for a reader who cannot see it.
+
+    Examples
+    --------
+    >>> lines = plt.plot([0, 10], [100, 50])
+    >>> show("Temperature falls in a straight line from 100 to 50.")  # doctest: +ELLIPSIS
+    {...'<Figure: Temperature falls in a straight line from 100 to 50.>'}
+    """
+    require_alt(alt)
+    if not plt.get_fignums():
+        raise ValueError("There is no figure to show. Draw it in the same cell, before show().")
+    figure = plt.gcf()
+    picture = io.BytesIO()
+    try:
+        figure.savefig(picture, format="png", dpi=1.6 * SCREEN_DPI)
+    finally:
+        plt.close(figure)
+    display(
+        {"image/png": to_base64(picture.getvalue()), "text/plain": f"<Figure: {alt}>"},
+        metadata={"image/png": {"alt": alt, "width": screen_size(figure)[0]}},
+        raw=True,
+    )
+
+
+def require_alt(alt: str) -> None:
+    """Refuse a description that is not text, or is blank."""
+    if not isinstance(alt, str) or not alt.strip():
+        raise ValueError(f"alt must be a sentence that says what the figure shows, not {alt!r}.")
+
+
+def screen_size(figure: Figure) -> tuple[int, int]:
+    """Return the width and height of a figure on the page, in CSS pixels."""
+    width, height = figure.get_size_inches() * SCREEN_DPI
+    return round(width), round(height)
+
+
+def to_base64(data: bytes) -> str:
+    """Return bytes as text that a notebook or a web page can hold."""
+    return base64.b64encode(data).decode("ascii")

@@ -1,0 +1,194 @@
+"""Sliders: live widgets in a notebook, and pictures drawn in advance in the built book."""
+
+import html
+import itertools
+import json
+import math
+import os
+from collections.abc import Callable, Iterable
+from numbers import Real
+from typing import Any, TypeVar
+
+import ipywidgets as widgets
+from IPython.display import display
+
+from .figures import require_alt, to_base64
+from .frames import Camera
+
+Draw = TypeVar("Draw", bound=Callable[..., object])
+
+MAX_FRAMES = 100  # in the built book, where each costs a drawing and about 20 KB
+
+
+class Control:
+    """One slider: its label and the values at which it stops.
+
+    Parameters
+    ----------
+    label
+        Plain text, with the unit.
+    values
+        Numbers or words, in order; or a dictionary from the words shown to the values passed.
+    format
+        How a value is shown, such as ``"{:.2f} s"``.
+    start
+        The value shown first (for a dictionary, its key). By default, the first.
+
+    Examples
+    --------
+    >>> control = Control("Time step", [0.5, 1, 2], format="{:.1f} s", start=1)
+    >>> control.texts, control.start_index
+    (['0.5 s', '1.0 s', '2.0 s'], 1)
+    """
+
+    def __init__(
+        self, label: str, values: Iterable[Any], format: str | None = None, start: Any = None
+    ) -> None:
+        keys = list(values)
+        self.label = label
+        self.values = list(values.values()) if isinstance(values, dict) else keys
+        self.texts = [
+            (format or ("{:g}" if isinstance(key, Real) else "{}")).format(key) for key in keys
+        ]
+        if len(keys) < 2 or len(set(self.texts)) < len(keys):
+            raise ValueError(
+                f"The control {label!r} needs two or more values that all read differently, "
+                f"but they read {self.texts}. Check the values and the format."
+            )
+        matches = [n for n, key in enumerate(keys) if start is None or _same(key, start)]
+        if not matches:
+            raise ValueError(f"start={start!r} is not among the values of {label!r}: {self.texts}.")
+        self.start_index = matches[0]
+
+
+def _same(a: Any, b: Any) -> bool:
+    return math.isclose(a, b) if isinstance(a, Real) and isinstance(b, Real) else a == b
+
+
+def slider(alt: str, /, **controls: Control) -> Callable[[Draw], Draw]:
+    """Display the figure that a function draws, with a slider for each of its arguments.
+
+    The function makes one new Matplotlib figure. If it returns text, that is the caption.
+
+    Parameters
+    ----------
+    alt
+        What the figure shows, for a reader who cannot see it.
+    **controls
+        A `Control` for each argument of the function, by name.
+
+    Examples
+    --------
+    >>> import matplotlib.pyplot as plt
+    >>> @slider("A line that steepens.", slope=Control("Slope", [1, 2, 3]))
+    ... def line(slope):
+    ...     fig, ax = plt.subplots()
+    ...     ax.plot([0, 1], [0, slope])
+    ...     return f"It rises by {slope}."  # doctest: +ELLIPSIS
+    {...'<Slider: A line that steepens.>\\nIt rises by 1.'...}
+    """
+    require_alt(alt)
+    if not controls or not all(isinstance(control, Control) for control in controls.values()):
+        raise ValueError('slider needs a Control for each argument, as in n=Control("n", [1, 2]).')
+
+    def decorate(draw: Draw) -> Draw:
+        present = _drawn_in_advance if os.environ.get("PDELIB_BOOK_BUILD") else _live
+        data, caption = present(Camera(draw), alt, controls)
+        data["text/plain"] = f"<Slider: {alt}>\n{caption}".strip()
+        display(data, metadata={"image/png": {"alt": alt}}, raw=True)
+        return draw
+
+    return decorate
+
+
+def _values(controls: dict[str, Control], position: Iterable[int]) -> dict[str, Any]:
+    return {name: c.values[n] for (name, c), n in zip(controls.items(), position, strict=True)}
+
+
+def _live(camera: Camera, alt: str, controls: dict[str, Control]) -> tuple[dict[str, Any], str]:
+    """Return the output and first caption of widgets that call the function as they move."""
+    label_width = max(len(control.label) for control in controls.values())
+    handles = [
+        widgets.SelectionSlider(
+            options=control.texts,
+            index=control.start_index,
+            description=control.label,
+            style={"description_width": f"{label_width + 2}ch"},
+            layout={"width": "95%"},
+        )
+        for control in controls.values()
+    ]
+    picture = widgets.Image(format="jpeg", layout={"width": "100%", "margin": "0"})
+    description = widgets.HTML(  # for screen readers: an Image widget has no alt text
+        html.escape(alt), layout={"height": "1px", "margin": "0", "overflow": "hidden"}
+    )
+    caption = widgets.HTML()
+
+    def redraw() -> str:
+        frame = camera.take(_values(controls, (handle.index for handle in handles)))
+        picture.value = frame.encode("jpeg", quality=92, subsampling=0)
+        caption.value = html.escape(frame.caption)
+        return frame.caption
+
+    def moved(_: object) -> None:
+        try:
+            redraw()
+        except Exception as error:  # Jupyter would hide it in its log and leave the old picture
+            caption.value = f"<b>{type(error).__name__}: {html.escape(str(error))}</b>"
+
+    first_caption = redraw()
+    for handle in handles:
+        handle.observe(moved, "index")
+    box = widgets.VBox(
+        [*handles, picture, description, caption], layout={"max_width": f"{camera.size[0]}px"}
+    )
+    return box._repr_mimebundle_(), first_caption
+
+
+def _drawn_in_advance(
+    camera: Camera, alt: str, controls: dict[str, Control]
+) -> tuple[dict[str, Any], str]:
+    """Return the output and first caption of a web page's slider, with a still for print."""
+    positions = list(itertools.product(*(range(len(c.values)) for c in controls.values())))
+    if len(positions) > MAX_FRAMES:
+        raise ValueError(
+            f"This slider has {len(positions)} positions, and the book draws at most "
+            f"{MAX_FRAMES}. Give its controls fewer values."
+        )
+    start = tuple(control.start_index for control in controls.values())
+    still = camera.take(_values(controls, start))
+    pictures, captions = [], []
+    for position in positions:
+        frame = still if position == start else camera.take(_values(controls, position))
+        webp = frame.encode("webp", quality=78, method=2)
+        pictures.append("data:image/webp;base64," + to_base64(webp))
+        captions.append(frame.caption)
+    frames = {
+        "texts": [control.texts for control in controls.values()],
+        "pictures": pictures,
+        "captions": captions,
+    }
+    script = json.dumps(frames).replace("<", "\\u003c")
+    width, height = camera.size
+    # The longest caption, hidden, holds the space open so that the page never jumps.
+    page = f"""<div class="pde-slider" role="group" aria-label="Figure with sliders">
+<div class="pde-controls">{"".join(map(_range_input, controls.values()))}</div>
+<img src="{pictures[positions.index(start)]}" alt="{html.escape(alt)}"
+ width="{width}" height="{height}" decoding="sync">
+<p class="pde-caption"><span aria-live="polite">{html.escape(still.caption)}</span><span
+ aria-hidden="true">{html.escape(max(captions, key=len))}</span></p>
+<noscript><p>Turn on JavaScript to move the sliders.</p></noscript>
+<script type="application/json">{script}</script>
+</div>"""
+    return {"text/html": page, "image/png": to_base64(still.encode("png"))}, still.caption
+
+
+def _range_input(control: Control) -> str:
+    label, text = html.escape(control.label), html.escape(control.texts[control.start_index])
+    return (
+        f'<label><span class="pde-name">{label}</span>'
+        f'<input type="range" min="0" max="{len(control.texts) - 1}" value="{control.start_index}"'
+        f' aria-label="{label}" aria-valuetext="{text}" autocomplete="off" disabled>'
+        f'<span class="pde-value"><span>{text}</span>'
+        f'<span aria-hidden="true">{html.escape(max(control.texts, key=len))}</span></span></label>'
+    )
