@@ -1,0 +1,130 @@
+"""From triangles that cover a plate's rectangle to the mesh of its material."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+
+from pdelib.errors import ProblemError
+from pdelib.problem.checks import Array
+from pdelib.problem.curves import Curve
+from pdelib.problem.mesh import Mesh, facing, pair_keys
+from pdelib.problem.plate import Plate
+
+
+class PlateMesh(NamedTuple):
+    """A plate's mesh, and what ties it to the plate."""
+
+    mesh: Mesh
+    borders: list[Array]  # the pairs of nodes along each stretch of the plate's outline
+    probes: Array  # for each triangle, a point that lies in the same regions of the true plate
+
+
+def refusal(point: Array) -> ProblemError:
+    return ProblemError(
+        f"The plate cannot be meshed near ({point[0]:.6g}, {point[1]:.6g}), where edges or region "
+        "borders almost touch. Move them apart or make them overlap, or give your own mesh to Body."
+    )
+
+
+def side_probes(curves: list[Curve], tol: float) -> Array:
+    """Return a point just to the left, and one just to the right, of the middle of each curve."""
+    return np.array([c.point(0.5) + np.outer([-tol, tol], c.normal(0.5)) for c in curves])
+
+
+def groups(size: int, first: Array, second: Array) -> Array:
+    """Number the groups that form when each of `first` is linked to its partner in `second`."""
+    links = (np.ones(len(first), dtype=bool), (first.astype(np.int32), second.astype(np.int32)))
+    return connected_components(sparse.csr_array(links, shape=(size, size)), directed=False)[1]
+
+
+def keep_material(
+    plate: Plate,
+    nodes: Array,
+    triangles: Array,
+    chords: Array,
+    curves: list[Curve],
+    owner: Array,
+    border: Array,
+) -> PlateMesh:
+    """Find the faces, and ask the curves around each what it is made of.
+
+    Testing a triangle's centre would not do: it can lie between a chord and its arc.
+    """
+    real = chords[:, 0] != chords[:, 1]
+    chords, owner = chords[real], owner[real]
+    n, sides = len(nodes), facing(triangles)
+    keys = 2 * pair_keys(sides, n) + (sides[:, 0] > sides[:, 1])
+    order = np.argsort(keys, kind="stable")
+    keys = keys[order]
+
+    def side_along(pairs: Array) -> Array:
+        wanted = 2 * pair_keys(pairs, n) + (pairs[:, 0] > pairs[:, 1])
+        place = np.minimum(np.searchsorted(keys, wanted), len(keys) - 1)
+        return np.where(keys[place] == wanted, order[place], -1)
+
+    left, right = side_along(chords), side_along(chords[:, ::-1])
+    shared = np.flatnonzero(keys[1:] >> 1 == keys[:-1] >> 1)
+    one, other = order[shared], order[shared + 1]
+    unfenced = ~np.isin(one, [left, right])
+    face = groups(len(triangles), one[unfenced] // 3, other[unfenced] // 3)
+
+    inner = border[owner] < 0
+    fronts = np.concatenate([left, right[inner]])  # the sides that have material behind them
+    seen = side_probes(curves, plate.tol)[
+        np.r_[owner, owner[inner]], np.r_[0 * owner, inner[inner]]
+    ]
+    probes = np.full((face.max() + 1, 2), np.nan)
+    probes[face[fronts // 3]] = seen
+    solid = np.isfinite(probes[face, 0])
+    wrong = (fronts < 0) | np.r_[~inner & (right >= 0) & solid[right // 3], ~inner[inner]]
+    for region in plate.regions:
+        inside = region.shape.contains
+        wrong |= inside(*seen.T) != inside(*probes[face[fronts // 3]].T)
+    if wrong.any():
+        raise refusal(seen[wrong][0])
+
+    # Material that meets at a single point passes no heat, so each part gets its own node.
+    corner: Any = triangles.ravel()
+    if np.bincount(chords[~inner, 0]).max() > 1:
+        joined = solid[one // 3] & solid[other // 3]
+        starts, ends = (
+            [s - s % 3 + (s + k) % 3 for s in (one[joined], other[joined])] for k in (1, 2)
+        )
+        fan = groups(len(corner), np.concatenate(starts), np.concatenate(ends[::-1]))
+        corner = corner * len(corner) + fan
+    kept = np.repeat(solid, 3)
+    _, first, number = np.unique(corner[kept], return_index=True, return_inverse=True)
+    renumbered = np.zeros(len(corner), dtype=int)
+    renumbered[kept] = number
+    pairs = facing(renumbered.reshape(-1, 3))[left]
+    borders = [pairs[border[owner] == k] for k in range(len(plate.outline))]
+    nodes, triangles = nodes[triangles.ravel()[kept][first]], number.reshape(-1, 3)
+    return PlateMesh(
+        _named(plate, nodes, triangles, borders, probes[face[solid]]), borders, probes[face[solid]]
+    )
+
+
+def _named(
+    plate: Plate, nodes: Array, triangles: Array, borders: list[Array], probes: Array
+) -> Mesh:
+    """Return the mesh with its edges and regions named, once it is known to have no gaps."""
+    edges: dict[str, list[Array]] = {}
+    for stretch, pairs in zip(plate.outline, borders, strict=True):
+        if len(pairs):
+            edges.setdefault(stretch.name, []).append(pairs)
+    top = np.zeros(len(triangles), dtype=int)
+    for n, region in enumerate(plate.regions, start=1):
+        top[region.shape.contains(*probes.T)] = n
+    present = np.flatnonzero(np.bincount(top))
+    regions = {f"region {n}" if n else "plate": np.flatnonzero(top == n) for n in present}
+    try:
+        mesh = Mesh(nodes, triangles, {k: np.vstack(v) for k, v in edges.items()}, regions)
+    except ProblemError:
+        lengths = np.linalg.norm(np.diff(nodes[facing(triangles)], axis=1), axis=(1, 2))
+        raise refusal(nodes[facing(triangles)[lengths.argmin(), 0]]) from None
+    n = len(nodes)
+    if len(gaps := np.setxor1d(pair_keys(mesh.boundary, n), pair_keys(np.vstack(borders), n))):
+        raise refusal(nodes[gaps[0] // n])
+    return mesh

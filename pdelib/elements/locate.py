@@ -1,0 +1,53 @@
+"""Finding the triangles that points lie in."""
+
+from itertools import chain
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from scipy.spatial import KDTree
+
+from pdelib.elements.simplex import Simplices
+from pdelib.problem.checks import Array
+from pdelib.problem.mesh import Mesh
+
+
+def within(points: Array, centres: Array, radii: Array) -> tuple[Array, Array]:
+    """Return the numbers of a circle and of a point, for every point that is in a circle."""
+    tree = KDTree(points, balanced_tree=False, compact_nodes=False)
+    counts = tree.query_ball_point(centres, radii, return_length=True)
+    found = tree.query_ball_point(centres[counts > 0], radii[counts > 0])
+    circles = np.repeat(np.arange(len(centres)), counts)
+    return circles, np.fromiter(chain.from_iterable(found), dtype=int, count=len(circles))
+
+
+def interpolation(mesh: Mesh, cells: Simplices, points: Array) -> tuple[Any, Array]:
+    """Return the matrix that takes nodal values to the points, and how far outside each is.
+
+    A point outside the mesh takes the value at the nearest point of the boundary.
+    """
+    nodes, weights = np.zeros((len(points), 3), dtype=int), np.zeros((len(points), 3))
+    gaps = np.full(len(points), np.inf)
+    if len(points):
+        low, high = cells.corners.min(axis=1).T, cells.corners.max(axis=1).T
+        near = np.flatnonzero(((low <= points.max(0)) & (high >= points.min(0))).all(axis=1))
+        low, high = low[near], high[near]
+        cell, point = within(points, (low + high) / 2, 0.501 * np.linalg.norm(high - low, axis=1))
+        N = cells.shape_functions(near[cell], points[point])
+        inside = N.min(axis=1) >= -1e-12
+        cell, point = near[cell[inside]], point[inside]
+        point, first = np.unique(point, return_index=True)
+        nodes[point], weights[point], gaps[point] = mesh.triangles[cell[first]], N[inside][first], 0
+
+    start, end = (mesh.nodes[mesh.boundary] @ [1, 1j]).T
+    outside = np.flatnonzero(gaps)
+    for batch in np.array_split(outside, 1 + len(outside) * len(start) // 1_000_000):
+        offset = (points[batch] @ [1, 1j])[:, None] - start
+        s = np.clip((offset / (end - start)).real, 0, 1)
+        distances = abs(offset - s * (end - start))
+        best = np.arange(len(batch)), distances.argmin(axis=1)
+        nodes[batch] = mesh.boundary[best[1]][:, [0, 1, 1]]
+        weights[batch, 0], weights[batch, 1], gaps[batch] = 1 - s[best], s[best], distances[best]
+    rows = np.repeat(np.arange(len(points)), 3)
+    shape = len(points), len(mesh.nodes)
+    return sparse.csr_array((weights.ravel(), (rows, nodes.ravel())), shape=shape), gaps

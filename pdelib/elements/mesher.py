@@ -1,0 +1,183 @@
+"""Triangles for a plate: its own grid where that fits, and Delaunay triangles along its curves.
+
+1. Put nodes along every curve, and clear away the grid nodes that would crowd them.
+2. Halve each grid cell that is undisturbed, and fill the rest by Delaunay triangulation.
+3. Where a chord between two nodes of a curve is not a side, add a node to it and start again.
+4. The chords now fence the triangles into faces. Keep the faces that are material.
+"""
+
+import numpy as np
+from scipy.spatial import Delaunay, KDTree, QhullError
+
+from pdelib.elements.faces import PlateMesh, groups, keep_material, refusal, side_probes
+from pdelib.elements.locate import within
+from pdelib.problem.base import require
+from pdelib.problem.checks import Array
+from pdelib.problem.curves import Arc, Curve, distance, split, stations
+from pdelib.problem.mesh import Mesh, facing, pair_keys
+from pdelib.problem.plate import Plate
+
+CLEARANCE = 0.45  # no grid node stays this close to a curve, measured in cells
+LONGEST_ARC = np.pi / 8  # so a circle has 16 sides or more
+WIDEST_ANGLE = np.radians(130)  # a node that sees a chord under a wider angle splits it
+ROUNDS = 20
+
+
+def triangulate(plate: Plate) -> Mesh:
+    """Return the mesh that `finite_element` uses for a plate.
+
+    Its edges have the names of the sides and cutouts. Its regions are ``"plate"``, and
+    ``"region 1"``, ``"region 2"`` and so on for what shows of each of the plate's regions.
+
+    Examples
+    --------
+    >>> mesh = triangulate(Plate(width=4, height=3, dx=1, left=0, right=0, bottom=0, top=1))
+    >>> len(mesh.nodes), len(mesh.triangles)
+    (20, 24)
+    """
+    require(plate, "triangulate", Plate)
+    return mesh_plate(plate).mesh
+
+
+def mesh_plate(plate: Plate) -> PlateMesh:
+    """Return a mesh whose sides follow the plate's outline and the borders of its regions."""
+    curves, border = _curves(plate)
+    cuts = [_first_cuts(plate, curve) for curve in curves]
+    clear = _clear_of(plate, curves, cuts)
+    for _ in range(ROUNDS):
+        nodes, chords = _nodes(plate, curves, cuts)
+        used = np.concatenate([clear, np.zeros(len(nodes) - len(clear), dtype=bool)])
+        used[chords] = True
+        triangles = _triangles(plate, nodes, used, np.unique(chords))
+        owner = np.repeat(np.arange(len(curves)), [len(s) - 1 for s in cuts])
+        spans = np.vstack([np.column_stack([s[:-1], s[1:]]) for s in cuts])
+        faulty, targets = _faults(nodes, used, triangles, chords)
+        if not len(faulty):
+            return keep_material(plate, nodes, triangles, chords, curves, owner, border)
+        trouble = nodes[chords[faulty[0], 0]]
+        if len(chords) > 20 * (len(plate.x) + len(plate.y) + 16) * len(curves):
+            break
+        for chord, target in zip(faulty, targets, strict=True):
+            n, (s0, s1) = owner[chord], spans[chord]
+            s, margin = curves[n].nearest(target), 10 * plate.tol / curves[n].length
+            cuts[n] = np.union1d(cuts[n], s if s0 + margin < s < s1 - margin else (s0 + s1) / 2)
+    raise refusal(trouble)
+
+
+def _curves(plate: Plate) -> tuple[list[Curve], Array]:
+    """Return the curves to follow, and the place of each in the outline, or -1 if it is inside."""
+    outline, tol = [border.curve for border in plate.outline], plate.tol
+    if not plate.regions:
+        return outline, np.arange(len(outline))
+    curves = split(outline + [c for region in plate.regions for c in region.shape.curves()], tol)
+    middles = np.array([curve.point(0.5) for curve in curves])
+    gaps = np.array([distance(curve, middles) for curve in outline])
+    border = np.where(gaps.min(axis=0) <= tol, gaps.argmin(axis=0), -1)
+    left, right = side_probes(curves, tol).transpose(1, 2, 0)
+    divides = np.any(
+        [r.shape.contains(*left) != r.shape.contains(*right) for r in plate.regions], 0
+    )
+    keep = np.flatnonzero((border >= 0) | (divides & plate.contains(*middles.T)))
+    return [curves[n] for n in keep], border[keep]
+
+
+def in_cells(plate: Plate, points: Array) -> Array:
+    """Return the points' coordinates as fractional values of i and j."""
+    pairs = zip(points.T, plate.axes, strict=True)
+    return np.column_stack([np.interp(p, axis, np.arange(len(axis))) for p, axis in pairs])
+
+
+def _first_cuts(plate: Plate, curve: Curve) -> Array:
+    """Return the values of s at which to put nodes: about one for each cell crossed."""
+    crossings = [curve.crossings(n, axis, plate.tol) for n, axis in enumerate(plate.axes)]
+    s = stations(curve, np.concatenate(crossings), plate.tol)
+    if np.ptp(curve.box, axis=0).min() <= plate.tol:  # along x or y, so line up with the grid
+        place = in_cells(plate, curve.point(s)).sum(axis=1)
+        apart = np.minimum(abs(place - place[0]), abs(place - place[-1])) > CLEARANCE
+        return np.concatenate([[0.0], s[apart], [1.0]])
+    steps = np.linalg.norm(np.diff(in_cells(plate, curve.point(s)), axis=0), axis=1)
+    if isinstance(curve, Arc):
+        steps = np.maximum(steps, np.diff(s) * abs(curve.last - curve.first) / LONGEST_ARC)
+    along = np.concatenate([[0.0], np.cumsum(steps)])
+    return np.interp(np.linspace(0, along[-1], max(int(along[-1] + 1 - 1e-6), 1) + 1), along, s)
+
+
+def _clear_of(plate: Plate, curves: list[Curve], cuts: list[Array]) -> Array:
+    """Say which grid nodes are not too near a curve. Node (i, j) is number ``i + j * nx``."""
+    clear = np.ones(plate.shape[::-1], dtype=bool)
+    for curve, s in zip(curves, cuts, strict=True):
+        dense = np.interp(np.arange(8 * len(s) - 7) / 8, np.arange(len(s)), s)
+        place = in_cells(plate, curve.point(dense))
+        nearest = np.rint(place).astype(int)
+        i, j = nearest[np.linalg.norm(place - nearest, axis=1) < CLEARANCE].T
+        clear[j, i] = False
+    return clear.ravel()
+
+
+def _nodes(plate: Plate, curves: list[Curve], cuts: list[Array]) -> tuple[Array, Array]:
+    """Return every grid node followed by the curves' own nodes, and the chords between them."""
+    points = np.vstack([curve.point(s) for curve, s in zip(curves, cuts, strict=True)])
+    close = KDTree(points).query_pairs(5 * plate.tol, output_type="ndarray")
+    _, first, same = np.unique(groups(len(points), *close.T), True, True)
+    points = points[first]
+    i, j = np.rint(in_cells(plate, points)).astype(int).T
+    grid = np.column_stack([x.ravel() for x in np.meshgrid(plate.x, plate.y)])
+    number = i + j * len(plate.x)
+    extra = np.linalg.norm(grid[number] - points, axis=1) > 2 * plate.tol
+    number[extra] = len(grid) + np.arange(extra.sum())
+    runs = np.split(number[same], np.cumsum([len(s) for s in cuts])[:-1])
+    chords = np.vstack([np.column_stack([run[:-1], run[1:]]) for run in runs])
+    return np.vstack([grid, points[extra]]), chords
+
+
+def _triangles(plate: Plate, nodes: Array, used: Array, on_curves: Array) -> Array:
+    """Return anticlockwise Delaunay triangles that cover the whole rectangle."""
+    nx, ny = plate.shape
+    cells = (np.arange(nx - 1) + nx * np.arange(ny - 1)[:, None]).reshape(-1, 1) + [
+        0,
+        1,
+        nx + 1,
+        nx,
+    ]
+    whole = used[cells].all(axis=1)
+    if len(nodes) > nx * ny:  # a cell stays whole if no other node is in the circle around it
+        low, high = nodes[cells[:, 0]], nodes[cells[:, 2]]
+        radius = 0.501 * np.linalg.norm(high - low, axis=1)
+        gap, _ = KDTree(nodes[nx * ny :]).query((low + high) / 2, distance_upper_bound=radius.max())
+        whole &= gap > radius
+    halves = cells[whole][:, [0, 1, 2, 0, 2, 3]].reshape(-1, 3)
+    if whole.all():
+        return halves
+
+    band = np.union1d(on_curves, cells[~whole])
+    band = band[used[band]]
+    scaled = (nodes[band] - nodes[band].mean(axis=0)) / max(plate.width, plate.height)
+    frame = [(-3, -3), (3, -3), (3, 3), (-3, 3)]  # keeps the plate's straight sides off the hull
+    try:
+        found = Delaunay(np.vstack([scaled, frame])).simplices
+    except QhullError:
+        raise refusal(nodes[band[-1]]) from None
+    found = band[found[(found < len(band)).all(axis=1)]]
+    i, j = np.minimum(in_cells(plate, nodes[found].mean(axis=1)).astype(int), [nx - 2, ny - 2]).T
+    return np.vstack([halves, found[~whole[i + j * (nx - 1)]]])
+
+
+def _faults(nodes: Array, used: Array, triangles: Array, chords: Array) -> tuple[Array, Array]:
+    """Return the chords that must be split, and for each a point to split it opposite to."""
+    on_curve = np.zeros(len(nodes), dtype=bool)
+    on_curve[chords] = True
+    sides = facing(triangles[on_curve[triangles].sum(axis=1) >= 2])
+    keys = pair_keys(chords, len(nodes))
+    _, same, copies = np.unique(keys, return_inverse=True, return_counts=True)
+    real = chords[:, 0] != chords[:, 1]
+    faulty = ~np.isin(keys, pair_keys(sides, len(nodes))) | (copies[same] > 1)
+
+    a, b = nodes[chords].transpose(1, 0, 2)
+    targets, others = (a + b) / 2, nodes[used]
+    chord, other = within(others, targets, 0.4999 * np.linalg.norm(b - a, axis=1))
+    to_a, to_b = ((end[chord] - others[other]) @ [1, 1j] for end in (a, b))
+    angle = abs(np.angle(to_a * to_b.conj()))
+    order = np.argsort(angle)
+    targets[chord[order]] = others[other[order]]  # the widest angle is written last
+    faulty[chord[angle > WIDEST_ANGLE]] = True
+    return np.flatnonzero(faulty & real), targets[faulty & real]

@@ -1,0 +1,120 @@
+"""The steps of the method for one element at a time, to check a calculation by hand."""
+
+from typing import Any
+
+import numpy as np
+
+from pdelib.elements.simplex import Simplices, scatter
+from pdelib.errors import ProblemError
+from pdelib.problem.checks import Array, array
+from pdelib.problem.mesh import Mesh
+from pdelib.problem.values import checked, sample
+
+
+def shape_functions(corners: Any, points: Any) -> Array:
+    """Return the value of each corner's shape function at a point, or at many.
+
+    Parameters
+    ----------
+    corners : array_like
+        The two ends of a line, ``[x1, x2]``, or three (x, y) pairs.
+    points : array_like
+        Values of x for a line, and (x, y) pairs for a triangle.
+
+    Examples
+    --------
+    >>> shape_functions([(0, 0), (4, 0), (0, 2)], (1, 1))
+    array([0.25, 0.25, 0.5 ])
+    """
+    element, points = _element(corners), array(points, "points")
+    if len(element.corners) == 1:
+        points = points[..., None]
+    elif points.shape[-1:] != (2,):
+        raise ProblemError(f"points has shape {points.shape}, but must hold (x, y) pairs.")
+    flat = points.reshape(-1, points.shape[-1])
+    N = element.shape_functions(np.zeros(len(flat), dtype=int), flat)
+    return N.reshape(*points.shape[:-1], N.shape[1]) + 0.0
+
+
+def element_matrix(corners: Any, conductivity: Any = 1.0) -> Array:
+    """Return an element's conduction matrix, the integral of ``k' grad N_i . grad N_j``.
+
+    Examples
+    --------
+    >>> element_matrix([0, 2.5])
+    array([[ 0.4, -0.4],
+           [-0.4,  0.4]])
+    """
+    element = _element(corners)
+    return element.conduction(_values(element, conductivity, "conductivity"))[0] + 0.0
+
+
+def element_load(corners: Any, source: Any) -> Array:
+    """Return an element's load, the integral of ``source * N_i``.
+
+    With the two (x, y) ends of a side as `corners`, this shares out a flux through that side.
+
+    Examples
+    --------
+    >>> element_load([0, 2.5], 10)
+    array([12.5, 12.5])
+    """
+    element = _element(corners)
+    return element.load(_values(element, source, "source"))[0]
+
+
+def element_mass(corners: Any, capacity: Any = 1.0) -> Array:
+    """Return an element's consistent mass matrix, the integral of ``capacity * N_i * N_j``.
+
+    With the two (x, y) ends of a side, and h for `capacity`, this is its convection matrix.
+
+    Examples
+    --------
+    >>> element_mass([(0, 0), (3, 4)], 6)
+    array([[10.,  5.],
+           [ 5., 10.]])
+    """
+    element = _element(corners)
+    return element.mass(_values(element, capacity, "capacity"))[0]
+
+
+def assemble(elements: Any, parts: Any) -> Any:
+    """Add element matrices into a sparse matrix, or element loads into a vector.
+
+    Parameters
+    ----------
+    elements : array_like
+        The node numbers of each element, counted from 0.
+    parts : array_like
+        A matrix, or a load, for each element.
+
+    Examples
+    --------
+    >>> assemble([(0, 1), (1, 2)], [element_load([0, 2], 10), element_load([2, 5], 10)])
+    array([10., 25., 15.])
+    """
+    cells, parts = array(elements, "elements"), array(parts, "parts")
+    if cells.ndim != 2 or not cells.size or ((cells < 0) | (cells > 2e7) | (cells % 1 != 0)).any():
+        raise ProblemError("elements must have a row of node numbers, from 0, for each element.")
+    if parts.shape not in (cells.shape, (*cells.shape, cells.shape[1])):
+        raise ProblemError(
+            f"parts has shape {parts.shape}, but these elements need {cells.shape} for loads "
+            f"or {(*cells.shape, cells.shape[1])} for matrices."
+        )
+    return scatter(cells.astype(int), parts, int(cells.max()) + 1)
+
+
+def _element(corners: Any) -> Simplices:
+    nodes = array(corners, "corners")
+    nodes = nodes[:, None] if nodes.ndim == 1 else nodes
+    if nodes.shape not in ((2, 1), (2, 2), (3, 2)):
+        raise ProblemError("corners must be [x1, x2], or else two or three (x, y) pairs.")
+    if len(nodes) == 3:
+        Mesh(nodes, [(0, 1, 2)])  # refuses a flat triangle
+    elif (nodes[0] == nodes[1]).all():
+        raise ProblemError("The two corners are the same point, so the element has no length.")
+    return Simplices(nodes, np.arange(len(nodes))[None])
+
+
+def _values(element: Simplices, value: Any, name: str) -> Array:
+    return sample(checked(value, name, "xy"[: len(element.corners)]), name, list(element.points))

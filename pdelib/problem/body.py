@@ -1,0 +1,149 @@
+"""A flat body of any shape, given by its mesh."""
+
+import reprlib
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from pdelib.errors import ProblemError
+from pdelib.problem.base import Problem, checked_property
+from pdelib.problem.checks import Array
+from pdelib.problem.conditions import Condition, Gradient, as_condition
+from pdelib.problem.mesh import Mesh, pair_keys
+from pdelib.problem.values import checked, checked_field
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Body(Problem):
+    """Heat conduction on a mesh of triangles, for `finite_element`.
+
+    Parameters
+    ----------
+    mesh : Mesh
+    edges : dict
+        A condition, temperature or function for each named edge of the mesh. A named line
+        inside the material needs none, but may have one.
+    other_edges : condition, float or callable, optional
+        What holds on the rest of the boundary. ``heat_in`` calls it ``"other_edges"``.
+    conductivity, diffusivity, source : float, callable or dict
+        As for `Plate`, or a dict with a value for each named region. Where regions overlap,
+        the last listed wins. Regions left out of `source` have none.
+    initial : float, callable or array_like
+        The temperature at t = 0. This and `source` may have one value for each node.
+
+    Examples
+    --------
+    >>> mesh = Mesh([(0, 0), (2, 0), (2, 1), (0, 1)], [(0, 1, 2), (0, 2, 3)], {"base": [(0, 1)]})
+    >>> from pdelib import Convection
+    >>> body = Body(mesh=mesh, conductivity=2, edges={"base": 80}, other_edges=Convection(5, 20))
+    >>> body.edges["base"]
+    Fixed(value=80.0)
+    """
+
+    mesh: Any = None
+    edges: Any = None
+    other_edges: Any = None
+    conductivity: Any = None
+    diffusivity: Any = None
+    source: Any = 0.0
+    initial: Any = 0.0
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.mesh, Mesh):
+            raise ProblemError(
+                f"mesh must be a Mesh, not {reprlib.repr(self.mesh)}. "
+                "For a file, write mesh=Mesh.read(path)."
+            )
+        for name in ("conductivity", "diffusivity", "source"):
+            value = getattr(self, name)
+            if isinstance(value, Mapping):
+                self._set(name, self._by_region(value, name))
+            elif name == "source":
+                self._set(name, self._nodal(value, name, "xyt"))
+            else:
+                self._set(name, checked_property(value, name, "xy"))
+        self._set("initial", self._nodal(self.initial, "initial", "xy"))
+
+        edges = {} if self.edges is None else self.edges
+        if not isinstance(edges, Mapping):
+            raise ProblemError("edges must be a dict, such as {'rim': 20}. Or use other_edges.")
+        _require_known(edges, self.mesh.edges, "edges", "edge")
+        self._set("edges", {name: self._condition(value, name) for name, value in edges.items()})
+        if self.other_edges is not None:
+            self._set("other_edges", self._condition(self.other_edges, "other_edges"))
+        self._require_one_condition()
+
+    def _nodal(self, value: Any, name: str, variables: str) -> Any:
+        result = checked_field(value, name, variables, (len(self.mesh.nodes),))
+        if isinstance(result, np.ndarray) and not np.isfinite(result[self.mesh.triangles]).all():
+            raise ProblemError(f"{name} contains NaN or infinity. It must be finite.")
+        return result
+
+    def _by_region(self, values: Mapping[str, Any], name: str) -> dict[str, Any]:
+        _require_known(values, self.mesh.regions, name, "region")
+        if name == "source":
+            return {key: checked(value, f"source[{key!r}]", "xyt") for key, value in values.items()}
+        result = {k: checked_property(v, f"{name}[{k!r}]", "xy") for k, v in values.items()}
+        bare = np.ones(len(self.mesh.triangles), dtype=bool)
+        for key, value in result.items():
+            bare[self.mesh.regions[key]] &= value is None
+        if bare.any():
+            needed = [repr(key) for key, cells in self.mesh.regions.items() if bare[cells].any()]
+            cure = f"Add {', '.join(needed)}." if needed else "They are in no named region."
+            raise ProblemError(f"{name} has no value for {bare.sum()} of the triangles. {cure}")
+        return {key: value for key, value in result.items() if value is not None}
+
+    def _condition(self, value: Any, name: str) -> Condition:
+        condition = as_condition(value, name, "xyt", self.conductivity is not None)
+        if isinstance(condition, Gradient):
+            raise ProblemError(
+                f"{name}: Gradient is a slope along x or y, which a mesh's edge need not face. "
+                "Use Flux(q), or Robin(0, slope) for the slope along the outward normal."
+            )
+        return condition
+
+    def _require_one_condition(self) -> None:
+        """Refuse a side with two conditions, and a side of the boundary with none."""
+        n = len(self.mesh.nodes)
+        keys = {name: pair_keys(pairs, n) for name, pairs in self.mesh.edges.items()}
+        given = list(self.edges)
+        for place, name in enumerate(given):
+            for earlier in given[:place]:
+                if np.isin(keys[name], keys[earlier]).any():
+                    raise ProblemError(
+                        f"The edges {earlier!r} and {name!r} overlap, so a side has two "
+                        "conditions. Leave the larger out, and give its condition as other_edges."
+                    )
+        rest = self._other_pairs
+        if len(rest) and self.other_edges is None:
+            needed = [repr(name) for name in keys if np.isin(keys[name], pair_keys(rest, n)).any()]
+            x, y = self.mesh.nodes[rest[0]].mean(axis=0)
+            what = ", ".join(needed) or f"{len(rest)} unnamed sides, one of them at ({x:g}, {y:g})"
+            raise ProblemError(
+                f"No condition for {what}. Every edge needs one: list named ones in edges, or "
+                "cover all the rest, as in other_edges=Insulated()."
+            )
+
+    @property
+    def _other_pairs(self) -> Array:
+        """The pairs of nodes on the boundary that `edges` does not cover."""
+        rest, n = self.mesh.boundary, len(self.mesh.nodes)
+        for name in self.edges:
+            rest = rest[~np.isin(pair_keys(rest, n), pair_keys(self.mesh.edges[name], n))]
+        return rest
+
+    def plot(self, ax: Any = None) -> Any:
+        """Draw the mesh, with its named edges and regions. Return the axes."""
+        return self.mesh.plot(ax)
+
+
+def _require_known(
+    given: Mapping[str, Any], known: Mapping[str, Any], name: str, kind: str
+) -> None:
+    if unknown := [key for key in given if key not in known]:
+        listed = ", ".join(map(repr, known)) or "none"
+        raise ProblemError(
+            f"{name} names {unknown[0]!r}, but the mesh has no such {kind}. It has: {listed}."
+        )
