@@ -63,8 +63,8 @@ class System(ABC):
 
     def complete(self, free_values: Array, t: float = 0.0) -> Array:
         """Return the temperatures of all nodes, given those of the free ones."""
-        T = np.zeros(self.size)
-        T[self.free], T[self.held] = free_values, self.held_values(t)
+        T = np.zeros((*free_values.shape[:-1], self.size))
+        T[..., self.free], T[..., self.held] = free_values, self.held_values(t)
         return T
 
     def require_constant(self, method: str) -> None:

@@ -113,6 +113,11 @@ class GridProblem(Problem):
         return tuple(len(positions) for positions in self.axes)
 
     @property
+    def nodes(self) -> int:
+        """The number of nodes in all."""
+        return math.prod(self.shape)
+
+    @property
     def sides(self) -> dict[str, tuple[int, int]]:
         """The sides that need a condition, each with its axis and outward direction."""
         return self.SIDES
@@ -126,8 +131,6 @@ class GridProblem(Problem):
         """Check the material, source, start and sides. `space` names the coordinates."""
         for name in ("conductivity", "diffusivity"):
             self._set(name, checked_property(getattr(self, name), name, space))
-        self._set("source", checked_field(self.source, "source", space + "t", self.shape))
-        self._set("initial", checked_field(self.initial, "initial", space, self.shape))
         if missing := [side for side in self.sides if getattr(self, side) is None]:
             raise ProblemError(
                 f"No condition for {', '.join(missing)}. This {type(self).__name__} needs one for "
@@ -135,12 +138,17 @@ class GridProblem(Problem):
             )
         for side in self.sides:
             self._set(side, self._checked_side(getattr(self, side), side, space + "t"))
-        for name in ("source", "initial"):
-            values = getattr(self, name)
-            if isinstance(values, np.ndarray) and not np.isfinite(values).all():
-                bad = np.nonzero(~np.isfinite(values))
-                if self.contains(*(x[i] for x, i in zip(self.axes, bad, strict=True))).any():
-                    raise ProblemError(f"{name} contains NaN or infinity. It must be finite.")
+        self._set("source", self.checked_nodal(self.source, "source", space + "t"))
+        self._set("initial", self.checked_nodal(self.initial, "initial", space))
+
+    def checked_nodal(self, value: Any, name: str, variables: str) -> Value | Array:
+        """Check a number, function or array of nodal values. Only cutouts may hold NaN."""
+        value = checked_field(value, name, variables, self.shape)
+        if isinstance(value, np.ndarray) and not np.isfinite(value).all():
+            bad = np.nonzero(~np.isfinite(value))
+            if self.contains(*(x[i] for x, i in zip(self.axes, bad, strict=True))).any():
+                raise ProblemError(f"{name} contains NaN or infinity. It must be finite.")
+        return value
 
     def _checked_side(self, value: Any, side: str, variables: str) -> Condition | dict[Any, Any]:
         if isinstance(value, Mapping):

@@ -57,7 +57,7 @@ class Rectangle(Shape):
             object.__setattr__(self, name, number(value, f"Rectangle's {name}"))
         if self.x1 <= self.x0 or self.y1 <= self.y0:
             raise ProblemError(
-                f"{self} needs x1 > x0 and y1 > y0. Give the lower left corner, then the upper right."
+                f"{self} needs x1 > x0 and y1 > y0. Give the lower left corner first."
             )
 
     def contains(self, x: Any, y: Any) -> Array:

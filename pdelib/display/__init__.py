@@ -1,0 +1,1 @@
+"""Plots, tables and typeset equations. Nothing here loads until it is asked for."""

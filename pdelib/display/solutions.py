@@ -1,0 +1,77 @@
+"""Plots of temperatures on a grid."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.tri import Triangulation
+
+from pdelib.display.fields import HALO, INK, axes_or_new, draw_arrows, draw_field
+from pdelib.display.problems import as_plate, draw_outline, material_patch
+from pdelib.display.profiles import plot_profiles
+from pdelib.display.tables import fixed, plane
+from pdelib.errors import ProblemError
+from pdelib.problem.checks import Array
+
+
+def plot_solution(solution: Any, ax: Any, t: Any = None, **options: Any) -> Any:
+    """Draw a rod's profiles, or the temperatures of a plate or of a slice through a box."""
+    if solution.y is not None:
+        return _plot_plane(solution, ax, t, **options)
+    ax = plot_profiles(ax, solution.x, solution.T, solution.t, t, **options)
+    ax.set_xlabel("x" if solution.problem.geometry == "slab" else "r")
+    return ax
+
+
+def _plot_plane(
+    solution: Any,
+    ax: Any,
+    t: Any,
+    z: Any = None,
+    flux: bool = False,
+    values: bool = False,
+    conditions: bool = True,
+    **options: Any,
+) -> Any:
+    plate, T = as_plate(solution.problem), plane(solution, t, z)
+    if values and T.size > 400:
+        raise ProblemError(f"{T.size} values would not be legible. Use table(), or a larger dx.")
+    q = solution.flux(t) if flux else None
+    ax = axes_or_new(ax)
+    x, y = np.meshgrid(*plate.axes, indexing="ij")
+    if plate.cutouts:
+        field = draw_field(ax, *_fitted(solution, x, y, T, t), **options)
+        field.set_clip_path(material_patch(ax, plate, fill=False))
+    else:
+        draw_field(ax, (plate.x, plate.y), T, **options)
+    draw_outline(ax, plate, conditions)
+    if q is not None:
+        qx, qy = q.qx, q.qy
+        if qx.ndim == 3:
+            k = np.argmin(abs(solution.z - (solution.z[[0, -1]].mean() if z is None else z)))
+            qx, qy = qx[..., k], qy[..., k]
+        inner = (slice(1, -1),) * 2  # where fixed edges meet, the flux has no meaning
+        draw_arrows(ax, x[inner], y[inner], qx[inner], qy[inner])
+    if values:
+        style = {"ha": "center", "va": "bottom" if flux else "center", "fontsize": "small"}
+        shown = np.isfinite(T)
+        for side, (axis, outward) in plate.sides.items():
+            if hasattr(getattr(plate, side), "value"):  # a fixed side has a label already
+                shown.swapaxes(0, axis)[0 if outward < 0 else -1] = False
+        for a, b, value in zip(x[shown], y[shown], T[shown], strict=True):
+            ax.text(a, b, fixed(value, 1), color=INK, path_effects=HALO, zorder=5, **style)
+    return ax
+
+
+def _fitted(solution: Any, x: Array, y: Array, T: Array, t: Any) -> tuple[Triangulation, Array]:
+    """Return triangles over the nodes and the cutouts' edges, and the temperatures there."""
+    plate, edge = solution.problem, []
+    spacing = min(plate.width / len(plate.x), plate.height / len(plate.y)) / 2
+    for curve, name, _ in plate.outline:
+        points = 2 if name in plate.sides else max(int(curve.length / spacing) + 2, 4)
+        edge.append(curve.point(np.linspace(0, 1, points)))
+    edge_x, edge_y = np.vstack(edge).T
+    inside = ~np.isnan(T)
+    x, y = np.append(x[inside], edge_x), np.append(y[inside], edge_y)
+    T = np.append(T[inside], solution.at(edge_x, edge_y, t=t))
+    once = np.unique(np.round((x + 1j * y) / (100 * plate.tol)), return_index=True)[1]
+    return Triangulation(x[once], y[once]), T[once]

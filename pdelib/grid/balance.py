@@ -1,0 +1,211 @@
+"""The heat balance of every control volume.
+
+    capacity * dT/dt = sum over neighbours of conductance * (T_neighbour - T)
+                       + sum over pieces of edge of area * (gain - loss * T)
+                       + volume * source
+
+This one statement gives the five-point formula, the ghost-node and convection formulas, unequal
+spacing and mixed materials, for rods, plates and boxes.
+"""
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from pdelib.errors import ProblemError, StabilityWarning, warn
+from pdelib.grid.layout import Layout, Links
+from pdelib.grid.volumes import Patch, Volumes
+from pdelib.problem.base import GridProblem
+from pdelib.problem.checks import Array
+from pdelib.problem.conditions import Fixed
+from pdelib.problem.rod import Rod
+from pdelib.problem.values import sample, varies_in_time
+from pdelib.system import System
+
+
+class Balance(System):
+    """The finite-difference equations of a rod, plate or box. Parts are built when first used."""
+
+    def __init__(self, problem: GridProblem) -> None:
+        self.problem, self.layout = problem, Layout(problem)
+        self.size, self.dimensions = self.layout.size, len(problem.shape)
+        self.held = self.layout.held
+        conditions = [patch.condition for patch in self.layout.true.patches]
+        self.source_varies = varies_in_time(*(layer.source for layer in problem.layers))
+        self.varies = self.source_varies or any(c.varies for c in conditions)
+        self.stiffness_varies = varies_in_time(*(c.coefficient for c in conditions))
+        for region in problem.layers[1:]:
+            if not region.shape.contains(*self.layout.true.centres).any():
+                raise ProblemError(
+                    f"The region {region.shape} holds the centre of no cell. Check its position, "
+                    "or use a smaller dx."
+                )
+
+    @property
+    def free(self) -> Array:  # type: ignore[override]
+        return self.layout.free
+
+    @cached_property
+    def material(self) -> tuple[Array, Array]:
+        """Each cell's conductivity and heat capacity per volume; both 0 if it is cut away."""
+        true = self.layout.true
+        if true.filled is None:
+            return self.problem.material(true.centres)
+        used = true.filled.reshape(len(true.filled) // 2, 2, -1, 2).any(axis=(1, 3))
+        k, capacity = np.zeros((2, *used.shape))
+        centres = [np.broadcast_to(x, used.shape)[used] for x in true.centres]
+        k[used], capacity[used] = self.problem.material(centres)
+        return k, capacity
+
+    @cached_property
+    def capacity(self) -> Array:
+        """The heat that warms each control volume by one degree."""
+        result = self.layout.volumes.over_volumes(self.material[1])
+        return np.where(result > 0, result, 1e-12 * result.max())  # slivers lost to rounding
+
+    @cached_property
+    def links(self) -> list[tuple[Links, Array]]:
+        """For each axis: the links, weighted by conductivity times area, and their scales."""
+        return [self.layout.arm_links(axis, self.material[0]) for axis in range(self.dimensions)]
+
+    def between(self, links: Links, conductance: Array) -> Any:
+        """Return the matrix of ``conductance * (T - T_neighbour)``, summed over the links."""
+        count = self.layout.count
+        columns = np.stack([links.to[0], np.arange(count, dtype=np.int32), links.to[1]], axis=-1)
+        values = np.stack([-conductance[0], conductance.sum(axis=0), -conductance[1]], axis=-1)
+        starts = 3 * np.minimum(np.arange(self.size + 1, dtype=np.int32), count)
+        matrix = sparse.csr_array((values.ravel(), columns.ravel(), starts), shape=[self.size] * 2)
+        matrix.eliminate_zeros()
+        return matrix
+
+    def diagonal(self, values: Array) -> Any:
+        """Return a diagonal matrix with the values of the grid's nodes."""
+        starts = np.minimum(np.arange(self.size + 1, dtype=np.int32), len(values))
+        return sparse.csr_array((values, starts[: len(values)], starts), shape=[self.size] * 2)
+
+    @cached_property
+    def conduction(self) -> list[Any]:
+        """For each axis, the matrix of the heat that is conducted away along it."""
+        return [self.between(l, scale * l.weight / l.length) for l, scale in self.links]
+
+    @cached_property
+    def transport(self) -> list[Any]:
+        """The matrices of a rod's advection and decay, if it has either."""
+        rod, true = self.problem, self.layout.true
+        if not isinstance(rod, Rod) or rod.velocity == rod.decay == 0:
+            return []
+        (k, capacity), dx = self.material, np.diff(rod.x)
+        velocity = sample(rod.velocity, "velocity", true.centres)
+        peclet = (abs(velocity) * dx * capacity / k).max()
+        if peclet > 2 + 1e-9:
+            warn(
+                f"The cell Péclet number, velocity * dx / diffusivity, is {peclet:.3g}. Above 2 "
+                f"the answer may zigzag. Use dx={2 * dx.max() / peclet:.3g} or less.",
+                StabilityWarning,
+            )
+        # Each half cell takes the slope of its cell, which makes a central difference.
+        carried = (capacity * velocity / dx)[:, None] * true.halves[0].reshape(-1, 2)
+        weights = np.array([np.append(0, carried[:, 1]), np.append(-carried[:, 0], 0)])
+        decay = self.diagonal(self.capacity * sample(rod.decay, "decay", rod.axes))
+        return [self.between(self.links[0][0], weights), decay]
+
+    def exchange(self, patch: Patch, t: float) -> tuple[Array, Array, Array]:
+        """Return gain and loss per unit area for a patch, and the resistance behind it.
+
+        The resistance is that of the material between a node and an edge that misses it. It is
+        negative for a ghost, and is then kept from more than doubling the exchange.
+        """
+        k, offset = self._behind(patch)
+        gain, loss = patch.condition.exchange(
+            lambda value: sample(value, patch.name, patch.where.T, t), k, patch.normal.sum(axis=1)
+        )
+        series = np.maximum(1 + loss * offset / k, 0.5)
+        return gain / series, loss / series, offset / k
+
+    def _behind(self, patch: Patch) -> tuple[Array, Array]:
+        offset = ((patch.where - self.layout.true.positions(patch.nodes)) * patch.normal).sum(
+            axis=1
+        )
+        return self.problem.material(patch.where.T, patch.centre.T)[0], offset
+
+    def walls(self, volumes: Volumes) -> Iterator[Patch]:
+        """Yield the patches that are not fixed."""
+        for patch in volumes.patches:
+            if not isinstance(patch.condition, Fixed):
+                yield patch.subset(self.layout.live[patch.nodes])
+
+    def edge_terms(self, t: float, axis: int | None = None) -> tuple[Array, Array]:
+        """Return each node's gain and loss through the edges, or through those facing an axis."""
+        gains, losses = np.zeros((2, self.size))
+        for patch in self.walls(self.layout.volumes):
+            gain, loss, _ = self.exchange(patch, t)
+            share = patch.normal**2
+            if self.layout.arms:
+                share *= np.stack([scale[patch.nodes] for _, scale in self.links], axis=-1)
+            area = patch.area * (share.sum(axis=1) if axis is None else share[:, axis])
+            np.add.at(gains, patch.nodes, area * gain)
+            np.add.at(losses, patch.nodes, area * loss)
+        return gains, losses
+
+    def nodal(self, value: Any, name: str, nodes: Array | None, t: float = 0.0) -> Array:
+        """Evaluate a source or an initial temperature at some nodes, or at all of them."""
+        if nodes is None:
+            return sample(value, name, np.ix_(*self.problem.axes), t).ravel()
+        nodes = self.layout.stand_in[nodes]
+        if isinstance(value, np.ndarray):
+            return value.ravel()[nodes]
+        return sample(value, name, self.layout.true.positions(nodes).T, t)
+
+    def source_parts(self, volumes: Volumes) -> list[tuple[Any, Array | None, Array]]:
+        """Return each source, the nodes that it reaches (None for all), and their volumes."""
+        layers = self.problem.layers
+        if len(layers) == 1 and volumes.filled is None:
+            return [(self.problem.source, None, volumes.over_volumes(1.0))]
+        owner, parts = self.problem.layer_at("source", volumes.centres), []
+        for n, layer in enumerate(layers):
+            if layer.source is not None:
+                volume = volumes.over_volumes(owner == n) * self.layout.live
+                nodes = np.flatnonzero(volume)
+                parts.append((layer.source, nodes, volume[nodes]))
+        return parts
+
+    @cached_property
+    def _sources(self) -> list[tuple[Any, Array | None, Array]]:
+        return self.source_parts(self.layout.volumes)
+
+    def generated(self, t: float, parts: Any = None) -> Array:
+        """Return the heat generated in each control volume."""
+        heat = np.zeros(self.size)
+        for source, nodes, volume in parts or self._sources:
+            if not isinstance(source, float) or source != 0:
+                heat[slice(None) if nodes is None else nodes] += volume * self.nodal(
+                    source, "source", nodes, t
+                )
+        return heat
+
+    def mass(self) -> Any:
+        return self.diagonal(self.capacity)
+
+    def stiffness(self, t: float = 0.0) -> Any:
+        return sum(self.conduction + self.transport, self.diagonal(self.edge_terms(t)[1]))
+
+    def load(self, t: float = 0.0) -> Array:
+        return self.edge_terms(t)[0] + self.generated(t)
+
+    def held_values(self, t: float = 0.0) -> Array:
+        total, edges = np.zeros((2, len(self.held)))
+        for name, value, nodes, where in self.layout.holds:
+            at = np.searchsorted(self.held, nodes)
+            total[at] += sample(value, name, where.T, t)
+            edges[at] += 1
+        return total / edges  # where fixed edges meet, their mean
+
+    def initial(self) -> Array:
+        T, nodes = np.zeros(self.size), np.flatnonzero(self.layout.live)
+        T[nodes] = self.nodal(self.problem.initial, "initial", nodes)
+        for arm, ends in self.layout.arms:
+            T[ends] = T[arm.nodes]
+        return T

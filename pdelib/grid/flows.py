@@ -1,0 +1,101 @@
+"""Heat flows recovered from the temperatures on a grid."""
+
+import numpy as np
+
+from pdelib.grid.balance import Balance
+from pdelib.problem.checks import Array
+from pdelib.problem.conditions import Fixed
+
+
+def nodal_flux(balance: Balance, T: Array, t: float) -> list[Array]:
+    """Return each component of the heat flux at the nodes, NaN outside the material.
+
+    The flux on the two faces of a control volume is interpolated to its node. With equal arms
+    that is the central difference. At an edge it is extrapolated, unless the condition gives it.
+    """
+    layout, components = balance.layout, []
+    known = np.append(layout.inside | layout.is_free, np.ones(layout.size - layout.count, bool))
+    for axis, (links, _) in enumerate(balance.links):
+        area = layout.arm_links(axis, balance.material[0] > 0)[0].weight
+        has = (links.weight > 0) & known[links.to]
+        slope = [[-1], [1]] * (T[links.to] - T[: layout.count]) / links.length
+        face = np.divide(-links.weight * slope, area, out=np.zeros_like(area), where=has)
+        both = has.all(axis=0)
+        q = np.where(both, np.average(face, axis=0, weights=links.length[::-1]), face.sum(axis=0))
+
+        for side in (0, 1):
+            edge = np.flatnonzero(has[side] & ~both & (links.to[side] < layout.count))
+            edge = edge[both[links.to[side, edge]]]
+            q[edge] = 2 * face[side, edge] - q[links.to[side, edge]]
+        _fill_tips(q, has.any(axis=0), balance, axis)
+
+        stated, weight = np.zeros((2, layout.count))
+        for patch in balance.walls(layout.true):
+            gain, loss, _ = balance.exchange(patch, t)
+            gap = np.linalg.norm(patch.where - layout.true.positions(patch.nodes), axis=1)
+            facing = (gap <= 2 * layout.tol) & (abs(patch.normal[:, axis]) > 1 - 1e-9)
+            entering = gain - loss * T[patch.nodes]
+            np.add.at(
+                stated,
+                patch.nodes,
+                -facing.astype(float) * patch.area * patch.normal[:, axis] * entering,
+            )
+            np.add.at(weight, patch.nodes, facing * patch.area)
+        np.divide(stated, weight, out=q, where=(weight > 0) & ~both)
+        if layout.true.power and layout.true.axes[0][0] == 0:
+            q[0] = 0  # nothing crosses the centre of a cylinder or sphere
+        components.append(np.where(layout.inside, q + 0.0, np.nan).reshape(layout.shape))
+    return components
+
+
+def _fill_tips(q: Array, found: Array, balance: Balance, axis: int) -> None:
+    """Where a node has no neighbour along the axis, extrapolate from the nodes beside it."""
+    layout = balance.layout
+    if balance.dimensions == 2 and not found[layout.inside].all():
+        across = layout.links(1 - axis, 1.0, layout.true)
+        for side in (0, 1):
+            near = across.to[side]
+            far = near[near]
+            tips = layout.inside & ~found & (across.weight[side] > 0) & found[near]
+            reach = across.length[side] / across.length[side, near] * (found & layout.inside)[far]
+            q[tips] = (q[near] + reach * (q[near] - q[far]))[tips]
+
+
+def edge_heat(balance: Balance, T: Array, t: float, t_end: float | None) -> dict[str, float]:
+    """Return the heat entering through each named edge. `t_end` is None in a steady state.
+
+    A fixed edge supplies whatever the control volumes along it need to balance, so the edges
+    and the sources always add up.
+    """
+    layout, true, count = balance.layout, balance.layout.true, balance.layout.count
+    heat = dict.fromkeys([*balance.problem.sides, *(p.name for p in true.patches)], 0.0)
+    need = -balance.generated(t, balance.source_parts(true))[:count]
+    need += sum(matrix @ T for matrix in balance.transport)
+    if t_end is not None:
+        rate = np.zeros(balance.size)
+        rate[:count] = (balance.load(t) - balance.stiffness(t) @ T)[:count] / balance.capacity
+        early, late = max(t - 1e-6 * t_end, 0), min(t + 1e-6 * t_end, t_end)
+        rate[balance.held] = (balance.held_values(late) - balance.held_values(early)) / (
+            late - early
+        )
+        need += true.over_volumes(balance.material[1]) * rate[:count] * layout.live
+    for patch in balance.walls(true):
+        gain, loss, _ = balance.exchange(patch, t)
+        entering = patch.area * (gain - loss * T[patch.nodes])
+        heat[patch.name] += entering.sum()
+        np.subtract.at(need, patch.nodes, entering)
+
+    # At a corner, what is conducted along each axis comes from the edge that faces that way.
+    fixed = [(p, p.area) for p in true.patches if isinstance(p.condition, Fixed)]
+    fixed += [(arm, 1e-9 * arm.area) for arm, _ in layout.arms]
+    for axis in (None, *range(balance.dimensions)):
+        if axis is not None:
+            links = layout.links(axis, balance.material[0], true)
+            need = (links.weight / links.length * (T[:count] - T[links.to])).sum(axis=0)
+        claims = [a if axis is None else a * (abs(p.normal[:, axis]) + 1e-14) for p, a in fixed]
+        total = np.zeros(count)
+        for (patch, _), claim in zip(fixed, claims, strict=True):
+            np.add.at(total, patch.nodes, claim)
+        for (patch, _), claim in zip(fixed, claims, strict=True):
+            heat[patch.name] += need[patch.nodes] @ (claim / total[patch.nodes])
+    return {name: float(value) for name, value in heat.items()}

@@ -1,0 +1,79 @@
+"""Temperatures between the nodes of a grid."""
+
+from itertools import product
+
+import numpy as np
+
+from pdelib.grid.balance import Balance
+from pdelib.problem.checks import Array
+from pdelib.problem.conditions import Fixed
+from pdelib.problem.values import sample
+
+
+def multilinear(axes: tuple[Array, ...], points: Array) -> tuple[Array, Array]:
+    """Return the nodes at the corners of each point's cell, and their weights: a row a corner."""
+    low, share = [], []
+    for x, at in zip(axes, points.T, strict=True):
+        low.append(np.searchsorted(x[1:-1], at, side="right"))
+        share.append(np.clip((at - x[low[-1]]) / np.diff(x)[low[-1]], 0, 1))
+    corners = np.array(list(product((0, 1), repeat=len(axes))))[:, :, None]
+    nodes = np.ravel_multi_index(tuple((low + corners).swapaxes(0, 1)), [len(x) for x in axes])
+    return nodes, np.where(corners, share, 1 - np.array(share)).prod(axis=1)
+
+
+def interpolate(balance: Balance, T: Array, t: float, points: Array) -> Array:
+    """Interpolate linearly along each axis. In a cell that a cutout crosses, fit a plane."""
+    layout = balance.layout
+    nodes, weights = multilinear(layout.true.axes, points)
+    result = (weights * T[nodes]).sum(axis=0)
+    if layout.true.filled is None:
+        return result
+
+    i, j = np.unravel_index(nodes[0], layout.shape)
+    quarters = np.array([layout.true.filled[2 * i + a, 2 * j + b] for a in (0, 1) for b in (0, 1)])
+    known = layout.inside[nodes] | (layout.is_free[nodes] & (quarters > 0))
+    shortened = np.zeros(layout.count, dtype=bool)
+    for arm, _ in layout.arms:
+        shortened[arm.nodes] = True
+    plain = (known | (weights < 1e-9)).all(axis=0)
+    plain &= (quarters == 1).all(axis=0) | ~shortened[nodes].any(axis=0)
+    if not plain.all():
+        edge, edge_T = _edge_temperatures(balance, T, t)
+    for n in np.flatnonzero(~plain):
+        corners = layout.true.positions(nodes[:, n])
+        size = corners[-1] - corners[0]
+        away = (abs(edge - corners.mean(axis=0)) / size).max(axis=1)
+        near = away <= max(0.5, away.min(initial=np.inf)) + 1e-6
+        offsets = (np.vstack([corners[known[:, n]], edge[near]]) - points[n]) / size
+        result[n] = _plane_fit(offsets, np.append(T[nodes[known[:, n], n]], edge_T[near]))
+    return result
+
+
+def _edge_temperatures(balance: Balance, T: Array, t: float) -> tuple[Array, Array]:
+    """Return points on the outline whose temperatures are known, and those temperatures."""
+    layout = balance.layout
+    found = [(arm.where, T[ends]) for arm, ends in layout.arms]
+    for patch in layout.true.patches:
+        if isinstance(patch.condition, Fixed):
+            patch = patch.subset(~layout.inside[patch.nodes] | layout.is_free[patch.nodes])
+            found.append(
+                (patch.where, sample(vars(patch.condition)["value"], patch.name, patch.where.T, t))
+            )
+    for patch in balance.walls(layout.true):
+        gain, loss, resistance = balance.exchange(patch, t)
+        offset = patch.where - layout.true.positions(patch.nodes)
+        square_on = abs((offset * patch.normal[:, ::-1]) @ [1, -1]) <= layout.tol
+        surface = T[patch.nodes] + resistance * (gain - loss * T[patch.nodes])
+        found.append((patch.where[square_on], surface[square_on]))
+    return np.vstack([where for where, _ in found]), np.concatenate([T for _, T in found])
+
+
+def _plane_fit(offsets: Array, values: Array) -> float:
+    """Return the value at the origin of a plane that follows the nearest points most closely."""
+    weights = 1 / ((offsets**2).sum(axis=1) + 1e-18)
+    centre, mean = weights @ offsets / weights.sum(), weights @ values / weights.sum()
+    root = np.sqrt(weights)
+    slope = np.linalg.lstsq(root[:, None] * (offsets - centre), root * (values - mean), rcond=1e-3)[
+        0
+    ]
+    return float(mean - centre @ slope)

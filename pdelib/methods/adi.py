@@ -1,0 +1,103 @@
+"""The alternating-direction implicit method of Peaceman and Rachford."""
+
+from typing import Any
+
+import numpy as np
+
+from pdelib.errors import ProblemError
+from pdelib.grid.balance import Balance
+from pdelib.methods.linear import tridiagonal
+from pdelib.methods.marching import require_diffusivity, starting_states
+from pdelib.methods.schedule import Schedule
+from pdelib.problem.base import require
+from pdelib.problem.checks import Array
+from pdelib.problem.plate import Plate
+from pdelib.solution.grid import Solution
+
+
+class Lines:
+    """The part of the heat balance along one axis, with its grid lines laid end to end.
+
+    In that order the matrix is tridiagonal, so one call to LAPACK solves every line.
+    """
+
+    def __init__(self, balance: Balance, axis: int) -> None:
+        self.balance, self.axis = balance, axis
+        self.nodes = np.sort(balance.free) if axis else balance.free
+        self.capacity = balance.capacity[self.nodes]
+        rows = balance.conduction[axis][self.nodes]
+        self.matrix, self.to_held = rows[:, self.nodes], rows[:, balance.held]
+        self.diagonal, self.off = self.matrix.diagonal(), self.matrix.diagonal(1)
+
+    def terms(self, t: float, edges: Array) -> tuple[Array, Array]:
+        """Return the gain and loss through the edges that face along this axis."""
+        gain, loss = self.balance.edge_terms(t, self.axis)
+        return gain[self.nodes] - self.to_held @ edges, loss[self.nodes]
+
+    def solver(self, half: float, loss: Array) -> Any:
+        """Factor the matrix of an implicit half step."""
+        off = half * self.off
+        return tridiagonal(off, self.capacity + half * (self.diagonal + loss), off)
+
+
+def adi(
+    plate: Plate,
+    dt: float | None = None,
+    t_end: float | None = None,
+    *,
+    times: Any = None,
+    save_every: int = 1,
+    initial_edges: str = "boundary",
+) -> Solution:
+    """Step a plate in time: half a step implicit in y, then half a step implicit in x.
+
+    It is second order in time and space, stable for any step, and solves only tridiagonal
+    systems. The options are those of `theta_method`. Cutouts must follow the grid lines.
+
+    Examples
+    --------
+    >>> plate = Plate(width=40, height=40, dx=10, diffusivity=0.835,
+    ...               left=75, right=50, bottom=0, top=100)
+    >>> print(f"{adi(plate, dt=10, t_end=300).at(x=20, y=20):.3f}")
+    51.898
+    """
+    require(plate, "adi", Plate)
+    require_diffusivity(plate)
+    schedule = Schedule(dt, t_end, times, save_every, plate.nodes)
+    balance = Balance(plate)
+    filled = balance.layout.true.filled
+    if filled is not None and not np.array_equal(
+        filled, filled[::2, ::2].round().repeat(2, 0).repeat(2, 1)
+    ):
+        raise ProblemError("adi needs cutouts that follow the grid lines. Use crank_nicolson.")
+    states = starting_states(balance, schedule, initial_edges)
+    x, y = Lines(balance, 0), Lines(balance, 1)
+    to_y, to_x = np.argsort(x.nodes), np.searchsorted(y.nodes, x.nodes)
+    twice_x, twice_y = 2 * x.capacity, 2 * y.capacity
+
+    def supplies(t: float, edges: Array) -> tuple[Array, ...]:
+        gain_y, loss_y = y.terms(t, edges)
+        return *x.terms(t, edges), gain_y + balance.generated(t)[y.nodes], loss_y
+
+    T, half, settled = states[0, x.nodes], 0.0, False
+    new = supplies(0.0, states[0, balance.held])
+    states[1:, balance.held] = balance.held_values(0.0)
+    for level, (_, end, step, slot) in enumerate(schedule):
+        if not settled or step != 2 * half:
+            # The y terms belong to the middle of the step: the mean of its start and its end.
+            edges = balance.held_values(end)
+            old, new = new, supplies(end, edges)
+            if step != 2 * half or balance.stiffness_varies:
+                half = step / 2
+                solve_x, solve_y = x.solver(half, new[1]), y.solver(half, (old[3] + new[3]) / 2)
+                explicit_x = x.capacity * T + half * (old[0] - old[1] * T - x.matrix @ T)
+            supply_x, supply_y = half * new[0], half * (old[2] + new[2]) / 2
+            settled = level > 0 and not balance.varies
+        # If (C + hK) T = R, then (C - hK) T = 2 C T - R: each solve yields the next explicit side.
+        known = explicit_x.take(to_y)
+        explicit_y = (twice_y * solve_y(known + supply_y) - known).take(to_x)
+        T = solve_x(explicit_y + supply_x)
+        explicit_x = twice_x * T - explicit_y
+        if slot:
+            states[slot, x.nodes], states[slot, balance.held] = T, edges
+    return Solution(balance, states, schedule.saved)

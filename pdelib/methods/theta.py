@@ -1,0 +1,99 @@
+"""The explicit, implicit and Crank-Nicolson methods: three members of one family."""
+
+from typing import Any
+
+from pdelib.grid.balance import Balance
+from pdelib.methods.linear import limit_factor
+from pdelib.methods.marching import checked_theta, march, require_diffusivity
+from pdelib.methods.schedule import Schedule
+from pdelib.methods.stability import check_step
+from pdelib.problem.base import require
+from pdelib.problem.plate import Plate
+from pdelib.problem.rod import Rod
+from pdelib.solution.grid import Solution
+
+
+def theta_method(
+    problem: Rod | Plate,
+    dt: float | None = None,
+    t_end: float | None = None,
+    theta: float = 0.5,
+    *,
+    times: Any = None,
+    save_every: int = 1,
+    initial_edges: str = "boundary",
+    damping_steps: int = 0,
+) -> Solution:
+    """Step in time, weighting the new level by `theta` and the old one by ``1 - theta``.
+
+    Parameters
+    ----------
+    problem : Rod or Plate
+    dt, t_end : float
+        The step, and the end of the run. The last step is shortened if it has to be.
+    theta : float
+        From 0 (explicit) to 1 (implicit). Below 1/2, too large a step gives a
+        `StabilityWarning`, and the run goes ahead.
+    times : array_like
+        The times to step to, instead of `dt` and `t_end`. The run starts from 0.
+    save_every : int
+        Keep only every so many steps. The start and the end are always kept.
+    initial_edges : {"boundary", "average"}
+        At t = 0 a fixed edge has its boundary value, or the mean of that and the initial value.
+    damping_steps : int
+        Take this many steps at the start as two implicit half steps each, to prevent ringing.
+
+    Examples
+    --------
+    >>> rod = Rod(length=10, dx=2, diffusivity=0.835, left=100, right=50)
+    >>> theta_method(rod, dt=0.1, t_end=0.2, theta=0.5).T[-1].round(4).tolist()
+    [100.0, 4.0073, 0.0826, 0.0422, 2.0036, 50.0]
+    """
+    require(problem, "Time stepping", Rod, Plate)
+    require_diffusivity(problem)
+    theta = checked_theta(theta)
+    schedule = Schedule(dt, t_end, times, save_every, problem.nodes)
+    if theta > 0:
+        limit_factor(problem.nodes, len(problem.shape), "Use a larger dx, or adi.")
+    balance = Balance(problem)
+    if theta < 0.5:
+        check_step(balance, schedule, 1 / (1 - 2 * theta))
+    states = march(balance, schedule, theta, initial_edges, damping_steps)
+    return Solution(balance, states, schedule.saved)
+
+
+def explicit(
+    problem: Rod | Plate, dt: float | None = None, t_end: float | None = None, **options: Any
+) -> Solution:
+    """Step with the old temperatures alone: first order in time, stable up to `stable_dt`.
+
+    The options are those of `theta_method`.
+
+    Examples
+    --------
+    >>> rod = Rod(length=10, dx=2, diffusivity=0.835, left=100, right=50)
+    >>> print(f"{explicit(rod, dt=0.1, t_end=0.2).at(x=2):.4f}")
+    4.0878
+    """
+    return theta_method(problem, dt, t_end, 0.0, **options)
+
+
+def implicit(
+    problem: Rod | Plate, dt: float | None = None, t_end: float | None = None, **options: Any
+) -> Solution:
+    """Step with the new temperatures alone: first order in time, and stable for any step.
+
+    The options are those of `theta_method`.
+    """
+    return theta_method(problem, dt, t_end, 1.0, **options)
+
+
+def crank_nicolson(
+    problem: Rod | Plate, dt: float | None = None, t_end: float | None = None, **options: Any
+) -> Solution:
+    """Step with the mean of old and new: second order in time, and stable for any step.
+
+    The options are those of `theta_method`. With large steps after a sudden start, add
+    ``damping_steps=2``.
+    """
+    return theta_method(problem, dt, t_end, 0.5, **options)

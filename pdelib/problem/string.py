@@ -1,0 +1,57 @@
+"""The vibrating string."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from pdelib.errors import ProblemError
+from pdelib.problem.base import Problem
+from pdelib.problem.checks import array, positive
+from pdelib.problem.conditions import Fixed, Gradient, Insulated, as_condition
+from pdelib.problem.values import checked_field
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class String(Problem):
+    """A taut string, whose displacement obeys ``u_tt = speed**2 * u_xx``.
+
+    Parameters
+    ----------
+    length, dx : float
+        The length and the node spacing, which must divide it.
+    x : array_like
+        The node positions, instead of `length` and `dx`.
+    speed : float
+    initial, initial_velocity : float, callable or array_like
+    left, right : float, callable, Fixed, Gradient or Insulated
+        A displacement, which may depend on t, or a slope. A free end is ``Gradient(0)``, and
+        ``Insulated()`` means the same.
+    """
+
+    length: Any = None
+    dx: Any = None
+    x: Any = None
+    speed: Any = None
+    initial: Any = 0.0
+    initial_velocity: Any = 0.0
+    left: Any = None
+    right: Any = None
+
+    AXES = (("length", "dx", "x"),)
+
+    def __post_init__(self) -> None:
+        self._set_axes()
+        self._set("speed", positive(self.speed, "speed"))
+        for name in ("initial", "initial_velocity"):
+            value = checked_field(getattr(self, name), name, "x", self.x.shape)
+            self._set(
+                name, value if callable(value) or isinstance(value, float) else array(value, name)
+            )
+        for name in ("left", "right"):
+            end = getattr(self, name)
+            end = end if end is None else as_condition(end, name, "xt")
+            if not isinstance(end, Fixed | Gradient | Insulated):
+                raise ProblemError(
+                    f"A String needs left and right, each a displacement or else Gradient(0) for "
+                    f"a free end, but {name} is {end}."
+                )
+            self._set(name, end)
