@@ -1,0 +1,57 @@
+"""Reading and writing that cannot leave half a file."""
+
+import hashlib
+import json
+import os
+import re
+from pathlib import Path
+from typing import Any
+
+FORMAT = 1  # of the files in DIR/state; every later release must still read each earlier format
+
+
+class CourseError(Exception):
+    """A problem that the instructor can mend; shown without a traceback."""
+
+
+def write(path: Path, text: str) -> None:
+    """Replace `path` in one step, so that an interruption leaves the old file or the new."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    draft = path.with_name(f".{path.name}.{os.getpid()}")
+    try:
+        draft.write_bytes(text.encode("utf-8", "replace"))
+        draft.replace(path)
+    except PermissionError:
+        raise CourseError(f"Cannot write {path}. If it is open, close it and run again.") from None
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def digest(*values: Any) -> str:
+    """A fingerprint of anything that JSON can hold."""
+    return hashlib.sha256(json.dumps(values, sort_keys=True).encode()).hexdigest()
+
+
+def file_name(student: str) -> str:
+    """The student's name as a file name that every system takes, different for each student."""
+    safe = re.sub(r"[^\w ,.()'-]|^[ .-]|[ .]$", "_", student[:60])
+    if re.match(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", safe, re.IGNORECASE):  # Windows devices
+        safe = f"_{safe}"
+    return safe if safe == student else f"{safe}-{digest(student)[:8]}"
+
+
+def save_state(path: Path, state: dict[str, Any]) -> None:
+    """Store `state` with its format version."""
+    write(path, json.dumps({**state, "format": FORMAT}, indent=1) + "\n")
+
+
+def load_state(path: Path) -> dict[str, Any]:
+    """What `save_state` stored; nothing if the file is missing or damaged."""
+    try:
+        state = json.loads(path.read_bytes())
+        newer = state["format"] > FORMAT
+    except (FileNotFoundError, ValueError, KeyError, TypeError):
+        return {}
+    if newer:
+        raise CourseError(f"{path} was written by a newer pdelib. Upgrade, or use another --out.")
+    return state

@@ -1,0 +1,128 @@
+"""grades.csv survives Excel, and typed marks survive pdelib."""
+
+import csv
+import io
+
+import pytest
+
+from pdelib.course.files import CourseError
+from pdelib.course.sheet import Sheet
+
+HEADER = ["student", "score", "max_score", "status", "q_double", "q_square", "why"]
+
+
+def update(out, master, scores, warnings=None):
+    results = {
+        student: {"notes": [], "scores": {"q_double": a, "q_square": b}}
+        for student, (a, b) in scores.items()
+    }
+    return Sheet(out, master, ([] if warnings is None else warnings).append).update(results)
+
+
+def read(out, delimiter=","):
+    with open(out / "grades.csv", encoding="utf-8-sig", newline="") as file:
+        return list(csv.reader(file, delimiter=delimiter))
+
+
+def resave(out, rows, encoding="utf-8-sig", delimiter=",", start=""):
+    text = io.StringIO()
+    csv.writer(text, delimiter=delimiter).writerows(rows)
+    (out / "grades.csv").write_bytes((start + text.getvalue()).encode(encoding, "replace"))
+
+
+def test_layout_and_names_that_excel_would_not_leave_as_text(master, tmp_path):
+    risky = ["=1+1", "+44", "-x", "@SUM(A1)", "00712", "123456789012345", "3-4", "1e5"]
+    safe = ['Zoë "Z", Jr', "712"]
+    for _ in range(2):
+        update(tmp_path, master, dict.fromkeys([*safe, *risky, "a;=1"], (2, 0.5)))
+    assert (tmp_path / "grades.csv").read_bytes().startswith(b"\xef\xbb\xbfstudent,")
+    rows = read(tmp_path)
+    assert rows[:2] == [HEADER, [safe[0], "2.5", "5", "ok", "2", "0.5", ""]]
+    assert [row[0] for row in rows[1:]] == [*safe, *(f"'{name}" for name in risky), "a;'=1"]
+
+
+@pytest.mark.parametrize(
+    "encoding, delimiter, start",
+    [
+        ("utf-8-sig", ",", ""),
+        ("utf-8", ",", "Week 3 marks\r\n\r\n"),
+        ("cp1252", ";", "sep=;\r\n"),
+        ("mac_roman", ",", ""),
+        ("utf-16", "\t", ""),
+    ],
+)
+def test_marks_survive_a_spreadsheet(master, tmp_path, encoding, delimiter, start):
+    update(tmp_path, master, {"José": (2, 0), "李雷": (0, 0), "00712": (2, 3)})
+    half = "3,5" if delimiter == ";" else "3.5"
+    typed = [  # sorted, rearranged, reformatted, with a column added and the zeros dropped
+        ["Why", "student", "score", "max_score", "status", "q_double", "q_square", "comment"],
+        ["1", "712", "5.00", "5", "ok", "2", "3", ""],
+        [],
+        ["2", "李雷", "0.00", "5", "ok", "0", "0", "", "note in a column with no heading"],
+        [half, "José ", "2.00", "5", "ok", "2", "0", "Très bien,\nmerci"],
+    ]
+    resave(tmp_path, typed, encoding, delimiter, start)
+    rows = update(
+        tmp_path, master, {"José": (2, 3), "李雷": (2, 0), "00712": (2, 3), "new": (0, 0)}
+    )
+    assert {name: (row["score"], row["why"]) for name, row in rows.items()} == {
+        "José": ("5", half),
+        "李雷": ("2", "2"),
+        "00712": ("5", "1"),
+        "new": ("0", ""),
+    }
+    saved = [row for row in read(tmp_path, delimiter) if any(row)][-5:]
+    assert [row[1] for row in saved] == ["student", "'00712", "李雷", "José", "new"]
+    assert (saved[2][8], saved[3][7]) == (typed[3][8], typed[4][7])
+
+
+def test_an_overridden_mark_stays_counts_and_can_be_undone(master, tmp_path):
+    update(tmp_path, master, {"ana": (0, 0), "bo": (0, 0)})
+    rows = read(tmp_path)
+    rows[1][4], rows[2][1], rows[2][3] = "1.5", "4", "extension agreed"
+    resave(tmp_path, rows)
+    for square in (0, 3, 1):
+        rows = update(tmp_path, master, {"ana": (0, square), "bo": (0, square)})
+        assert (rows["ana"]["q_double"], float(rows["ana"]["score"])) == ("1.5", 1.5 + square)
+        assert (rows["bo"]["score"], rows["bo"]["status"]) == ("4", "extension agreed")
+    rows = read(tmp_path)
+    rows[1][4] = ""
+    resave(tmp_path, rows)
+    assert update(tmp_path, master, {"ana": (0, 1)})["ana"]["score"] == "1"
+
+
+def test_without_the_state_every_difference_counts_as_typed(master, tmp_path):
+    resave(tmp_path, [HEADER, ["ana", "4", "5", "ok", "1", "3", "2"]])
+    warnings = []
+    row = update(tmp_path, master, {"ana": (0, 3)}, warnings)["ana"]
+    assert (row["score"], row["q_double"], row["why"]) == ("4", "1", "2")
+    assert warnings == ["Kept your q_double for ana: 1 (automatic: 0)."]
+
+
+def test_a_row_that_could_be_anyones_is_kept_and_given_to_nobody(master, tmp_path):
+    update(tmp_path, master, {"李雷": (2, 3), "韩梅": (2, 3)})
+    rows = read(tmp_path)
+    rows[1][6], rows[2][6] = "1", "4"
+    resave(tmp_path, rows, "cp1252")
+    before, warnings = (tmp_path / "grades.csv").read_bytes(), []
+    update(tmp_path, master, {"李雷": (2, 3), "韩梅": (2, 3)}, warnings)
+    found = [(row[0], row[6]) for row in read(tmp_path)[1:]]
+    assert found == [("??", "1"), ("??", "4"), ("李雷", ""), ("韩梅", "")]
+    assert "match no submission" in warnings[0]
+    assert before in [path.read_bytes() for path in tmp_path.glob("state/grades-*.csv")]
+
+
+@pytest.mark.parametrize(
+    "content, cause",
+    [
+        (b"PK\x03\x04\0\0\xff", "no row with the headings"),
+        (b"name,mark\nana,3\n", "no row with the headings"),
+        (b"student,score,q_other\nana,3,3\n", "another assignment"),
+        (b'student,score,why\nana,3,"good\nbo,2,1\n', "quotation mark"),
+    ],
+)
+def test_a_sheet_that_cannot_be_merged_is_left_alone(master, tmp_path, content, cause):
+    (tmp_path / "grades.csv").write_bytes(content)
+    with pytest.raises(CourseError, match=cause):
+        update(tmp_path, master, {"ana": (2, 3)})
+    assert (tmp_path / "grades.csv").read_bytes() == content
