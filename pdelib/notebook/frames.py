@@ -32,18 +32,23 @@ class Camera:
     """Takes a `Frame` of whatever `draw` plots.
 
     Only the first figure is laid out. Later ones borrow its layout, which is quicker and keeps
-    the axes from shifting as a slider moves.
+    the axes from shifting as a slider moves. `draw` always sees the notebook's variables as they
+    were at the start, so a later cell that reuses a name does not break a slider above it.
     """
 
     def __init__(self, draw: Callable[..., object]) -> None:
         self.draw = draw
         self.size = (0, 0)
+        self._namespace = getattr(draw, "__globals__", {})
+        self._variables = {k: v for k, v in self._namespace.items() if not k.startswith("_")}
         self._axes: list[Any] = []
         self._texts: list[Any] = []
 
     def take(self, values: dict[str, Any]) -> Frame:
         """Call `draw` with these keyword arguments, and close the figure that it makes."""
         before = set(plt.get_fignums())
+        latest = {k: self._namespace[k] for k in self._variables if k in self._namespace}
+        self._namespace.update(self._variables)
         try:
             with plt.ioff():
                 caption = self.draw(**values)
@@ -59,6 +64,7 @@ class Camera:
             error.add_note(f"The slider was at {values}.")
             raise
         finally:
+            self._namespace.update(latest)
             for number in set(plt.get_fignums()) - before:
                 plt.close(number)
 

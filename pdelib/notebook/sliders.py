@@ -1,5 +1,6 @@
 """Sliders: live widgets in a notebook, and pictures drawn in advance in the built book."""
 
+import functools
 import html
 import itertools
 import json
@@ -124,11 +125,15 @@ def _live(camera: Camera, alt: str, controls: dict[str, Control]) -> tuple[dict[
     )
     caption = widgets.HTML()
 
+    @functools.lru_cache(MAX_FRAMES)
+    def take(*position: int) -> tuple[bytes, str]:
+        frame = camera.take(_values(controls, position))
+        return frame.encode("jpeg", quality=92, subsampling=0), frame.caption
+
     def redraw() -> str:
-        frame = camera.take(_values(controls, (handle.index for handle in handles)))
-        picture.value = frame.encode("jpeg", quality=92, subsampling=0)
-        caption.value = html.escape(frame.caption)
-        return frame.caption
+        picture.value, text = take(*(handle.index for handle in handles))
+        caption.value = html.escape(text)
+        return text
 
     def moved(_: object) -> None:
         try:
