@@ -48,14 +48,15 @@ def conductivity(domain: Domain, on: Simplices, owners: Any = ...) -> Array:
 class Edge:
     """A patch of boundary as elements of its own: the ends of a rod, or sides of triangles."""
 
-    def __init__(self, domain: Domain, elements: Simplices, patch: Patch) -> None:
+    def __init__(self, domain: Domain, patch: Patch, power: int) -> None:
         self.name, self.condition, self.sides = patch
         corners = domain.cells.shape[1]
         self.owners, across = np.divmod(self.sides, corners)
         ends = (across[:, None] + np.arange(1, corners)) % corners
         self.cells = domain.cells[self.owners[:, None], ends]
-        self.on = Simplices(domain.nodes, self.cells, elements.power)
-        inward = elements.gradients[:, across, self.owners]
+        self.on = Simplices(domain.nodes, self.cells, power)
+        inward = Simplices(domain.nodes, domain.cells[self.owners]).gradients
+        inward = inward[:, across, np.arange(len(across))]
         self.normal = -inward / np.linalg.norm(inward, axis=0)
         self.k = conductivity(domain, self.on, self.owners)
         self.fixed = isinstance(self.condition, Fixed)

@@ -59,11 +59,13 @@ class Equations(System):
         self.size, self.dimensions = self.nodes.shape
         power = POWERS[problem.geometry] if isinstance(problem, Rod) else 0
         self._cells = Simplices(self.nodes, self.elements, power)
-        self._edges = [Edge(domain, self._cells, patch) for patch in domain.patches]
+        if self.mesh is not None:
+            self._cells.size = self.mesh.areas
+        self._edges = [Edge(domain, patch, power) for patch in domain.patches]
         self._k = conductivity(domain, self._cells)
 
         self._used, self._holders = np.zeros(self.size, dtype=bool), np.zeros(self.size)
-        self._used[self.elements] = True
+        self._used[self.elements.T] = True
         for edge in self._edges:
             self._holders[edge.nodes] += edge.fixed
         self.held = np.flatnonzero(self._holders)

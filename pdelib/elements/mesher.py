@@ -44,6 +44,7 @@ def mesh_plate(plate: Plate) -> PlateMesh:
     curves, border = _curves(plate)
     cuts = [_first_cuts(plate, curve) for curve in curves]
     clear = _clear_of(plate, curves, cuts)
+    most = 10 * sum(map(len, cuts))
     for _ in range(ROUNDS):
         nodes, chords = _nodes(plate, curves, cuts)
         used = np.concatenate([clear, np.zeros(len(nodes) - len(clear), dtype=bool)])
@@ -55,7 +56,7 @@ def mesh_plate(plate: Plate) -> PlateMesh:
         if not len(faulty):
             return keep_material(plate, nodes, triangles, chords, curves, owner, border)
         trouble = nodes[chords[faulty[0], 0]]
-        if len(chords) > 20 * (len(plate.x) + len(plate.y) + 16) * len(curves):
+        if len(chords) > most:
             break
         for chord, target in zip(faulty, targets, strict=True):
             n, (s0, s1) = owner[chord], spans[chord]

@@ -3,7 +3,6 @@
 A point, a line and a triangle are all simplices, and one piece of code serves the three.
 """
 
-import itertools
 from functools import cached_property
 from typing import Any
 
@@ -12,6 +11,7 @@ from scipy import sparse
 
 from pdelib.problem.checks import Array
 
+BLOCK = 8192  # this many triangles at a time stay in the processor's cache
 _GAUSS = (1 + np.sqrt(0.6) * np.array([-1, 0, 1])) / 2
 
 #: For 1, 2 and 3 corners: the shape functions at the quadrature points (one point a row), and
@@ -37,9 +37,13 @@ class Simplices:
     """
 
     def __init__(self, nodes: Array, cells: Array, power: int = 0) -> None:
-        self.cells, self.total, self.power = cells, len(nodes), power
-        self.corners = np.ascontiguousarray(nodes.T).take(cells.T, axis=1)  # [axis, corner, cell]
+        self.nodes, self.cells, self.total, self.power = nodes, cells, len(nodes), power
         self.N, self.rule = RULES[cells.shape[1]]
+
+    @cached_property
+    def corners(self) -> Array:
+        """The coordinates, indexed [axis, corner, element]."""
+        return self.nodes.T.take(self.cells.T, axis=1)
 
     @cached_property
     def _signed_size(self) -> Array:
@@ -115,17 +119,23 @@ class Simplices:
         return np.einsum("e,aie,aje->eij", self.volume(k), self.gradients, self.gradients)
 
     def conduction_matrix(self, k: Any) -> Any:
-        """Assemble `conduction` from a third of its entries: it is symmetric, and rows sum to 0."""
-        i, j = np.array(list(itertools.combinations(range(len(self.N.T)), 2))).T
-        links = np.empty((len(i), len(self.cells)))
-        for link, a, b in zip(links, i, j, strict=True):
-            np.einsum("ae,ae->e", self.gradients[:, a], self.gradients[:, b], out=link)
-        links *= self.volume(k)
-        cells = self.cells.T.astype(np.int32, order="C")
-        where = cells[i].ravel(), cells[j].ravel()
-        half = sparse.csr_array((links.ravel(), where), shape=(self.total, self.total))
+        """Assemble `conduction` quickly, since it is symmetric and its rows sum to zero.
+
+        In a triangle, entry (i, j) is k' times the dot product of the sides that face corners i
+        and j, over 4 A. Those three numbers are all that is needed.
+        """
+        if len(self.N.T) == 2:
+            return scatter(self.cells, self.conduction(k), self.total)
+        cells, n = self.cells.T.astype(np.int32), self.total
+        links, z = np.empty(cells.shape), self.nodes @ [1, 1j]
+        for block in (slice(start, start + BLOCK) for start in range(0, len(self.cells), BLOCK)):
+            a, b, c = z.take(cells[:, block])
+            u, v, w = c - b, a - c, b - a
+            links[:, block] = (u * v.conj()).real, (v * w.conj()).real, (w * u.conj()).real
+        links *= self.volume(k) / (2 * self.size) ** 2
+        half = sparse.csr_array((links.ravel(), (cells.ravel(), cells[[1, 2, 0]].ravel())), (n, n))
         off = half + half.T
-        return off - sparse.diags_array(off @ np.ones(self.total), format="csr")
+        return off - sparse.diags_array(off @ np.ones(n), format="csr")
 
 
 def scatter(cells: Array, local: Array, total: int) -> Any:

@@ -172,7 +172,7 @@ def _numbers(value: Any, name: str, total: int, thing: str) -> Array:
         raise ProblemError(
             f"{name} refers to {thing} {bad:.10g}, but they are numbered from 0 to {total - 1}."
         )
-    return np.array(result, dtype=np.intp, order="C")
+    return np.array(result, dtype=np.intp, order="F")  # whole columns are read most
 
 
 def _require_columns(values: Array, name: str, columns: int, row: str) -> None:
