@@ -16,7 +16,7 @@ from pdelib.solution.base import coordinates, require_inside
 def _simple_edges(problem: Any, method: str) -> list[float]:
     """Return the edge temperatures, if the problem is one that the series describes."""
     sides = [getattr(problem, side) for side in problem.sides]
-    numbers = [side.value if isinstance(side, Fixed) else None for side in sides]
+    numbers: list[Any] = [side.value if isinstance(side, Fixed) else None for side in sides]
     numbers += [
         problem.initial,
         problem.source,

@@ -54,7 +54,8 @@ def draw_field(
     else:
         filled = ax.contourf(*where, values.T, levels=levels, cmap=cmap)
     if colorbar:
-        bar = ax.figure.colorbar(filled, ax=ax, label=label, spacing="proportional")
+        beside = ax.inset_axes((1.03, 0, 0.04, 1))  # as tall as the axes, whatever their shape
+        bar = ax.figure.colorbar(filled, cax=beside, label=label, spacing="proportional")
         bar.set_ticks(
             [
                 v
@@ -82,8 +83,8 @@ def draw_arrows(ax: Any, x: Array, y: Array, qx: Array, qy: Array) -> None:
         *(a[keep] for a in (x, y, qx, qy)),
         angles="xy",
         scale_units="xy",
-        scale=longest / (1.1 * spacing),
-        pivot="middle",
+        scale=longest / (0.95 * spacing),
+        pivot="tail",
         width=0.007,
         color="white",
         edgecolor=INK,

@@ -33,7 +33,7 @@ def _pen(condition: Condition) -> dict[str, Any]:
     if isinstance(condition, Fixed):
         return {"color": INK, "linewidth": 1.8}
     if isinstance(condition, Insulated):
-        return {"color": GREY, "linewidth": 4.5}
+        return {"color": GREY, "linewidth": 3.5}
     return {"color": BLUE if isinstance(condition, Convection) else GREEN, "linewidth": 3}
 
 
@@ -90,7 +90,7 @@ def _label(ax: Any, plate: Plate, borders: list[Any]) -> None:
     if borders[0].name in plate.sides:
         normal = borders[0].curve.normal(0.5).round()
         rotation = 90 * abs(normal[0])
-    elif plate.contains(*middle):
+    elif plate.contains(*middle) or not _is_hole(borders, middle):
         curve = borders[int(np.argmax(lengths))].curve
         middle, normal = curve.point(0.5), 2 * curve.normal(0.5)
     text = describe(borders[0].condition)
@@ -107,6 +107,11 @@ def _label(ax: Any, plate: Plate, borders: list[Any]) -> None:
         path_effects=HALO,
         zorder=6,
     )
+
+
+def _is_hole(borders: list[Any], middle: Array) -> bool:
+    """Say whether the borders all face a point, as those of one hole or notch face its middle."""
+    return all((middle - b.curve.point(0.5)) @ b.curve.normal(0.5) > 0 for b in borders)
 
 
 def _draw_plate(ax: Any, plate: Plate, grid: bool, conditions: bool) -> PathPatch:
@@ -129,11 +134,11 @@ def _draw_plate(ax: Any, plate: Plate, grid: bool, conditions: bool) -> PathPatc
     return material
 
 
-def plot_problem(problem: Any, ax: Any, grid: bool) -> Any:
+def plot_problem(problem: Any, ax: Any, grid: bool, conditions: bool) -> Any:
     """Draw a rod or a plate, or a section through a box."""
     ax = axes_or_new(ax)
     if len(problem.shape) > 1:
-        _draw_plate(ax, as_plate(problem), grid, conditions=True)
+        _draw_plate(ax, as_plate(problem), grid, conditions)
         return ax
     x, half = problem.x, problem.length / 30
     ax.add_patch(
@@ -144,7 +149,8 @@ def plot_problem(problem: Any, ax: Any, grid: bool) -> Any:
     for side, (_, outward) in problem.sides.items():
         end, condition = x[0 if outward < 0 else -1], getattr(problem, side)
         ax.plot([end, end], [-half, half], **_pen(condition))
-        ax.text(end, 1.5 * half, describe(condition), ha=side, va="bottom", fontsize="small")
+        if conditions:
+            ax.text(end, 1.5 * half, describe(condition), ha=side, va="bottom", fontsize="small")
     ax.set(xlim=(x[0] - half, x[-1] + half), ylim=(-2 * half, 4 * half), aspect="equal", yticks=[])
     ax.set_xlabel("x" if problem.geometry == "slab" else "r")
     ax.spines[["left", "right", "top"]].set_visible(False)
@@ -189,7 +195,7 @@ def plot_molecule(equation: Any, ax: Any, zoom: bool) -> Any:
             "edgecolor": ORANGE,
             "linewidth": 1 + own,
         }
-        text = f"{value:.3g}".replace("-", "−")
+        text = f"{value:.{0 if own else 3}f}".replace("-", "−")
         ax.text(
             *point,
             text,
@@ -201,6 +207,6 @@ def plot_molecule(equation: Any, ax: Any, zoom: bool) -> Any:
             zorder=7 + own,
         )
     if zoom:
-        reach = 1.35 * np.maximum(here - low, high - here).max()
-        ax.set(xlim=here[0] + [-reach, reach], ylim=here[1] + [-reach, reach])
+        middle, reach = (low + high) / 2, 0.7 * (high - low).max()
+        ax.set(xlim=middle[0] + [-reach, reach], ylim=middle[1] + [-reach, reach])
     return ax

@@ -5,12 +5,13 @@ from typing import Any
 import numpy as np
 from matplotlib.tri import Triangulation
 
-from pdelib.display.fields import HALO, INK, axes_or_new, draw_arrows, draw_field
+from pdelib.display.fields import INK, axes_or_new, draw_arrows, draw_field
 from pdelib.display.problems import as_plate, draw_outline, material_patch
 from pdelib.display.profiles import plot_profiles
 from pdelib.display.tables import fixed, plane
 from pdelib.errors import ProblemError
 from pdelib.problem.checks import Array
+from pdelib.problem.conditions import Fixed
 
 
 def plot_solution(solution: Any, ax: Any, t: Any = None, **options: Any) -> Any:
@@ -44,21 +45,34 @@ def _plot_plane(
     else:
         draw_field(ax, (plate.x, plate.y), T, **options)
     draw_outline(ax, plate, conditions)
+    qx = qy = np.zeros(T.shape)
     if q is not None:
         qx, qy = q.qx, q.qy
         if qx.ndim == 3:
             k = np.argmin(abs(solution.z - (solution.z[[0, -1]].mean() if z is None else z)))
             qx, qy = qx[..., k], qy[..., k]
-        inner = (slice(1, -1),) * 2  # where fixed edges meet, the flux has no meaning
-        draw_arrows(ax, x[inner], y[inner], qx[inner], qy[inner])
+    shown = np.isfinite(T)
+    for side, (axis, outward) in plate.sides.items():
+        if isinstance(
+            getattr(plate, side), Fixed
+        ):  # it has a label, and may have a singular corner
+            shown.swapaxes(0, axis)[0 if outward < 0 else -1] = False
+    if q is not None:
+        edges = T.size <= 100  # on a fine grid, arrows along the edges only clutter
+        draw_arrows(ax, *(v[shown] if edges else v[1:-1, 1:-1] for v in (x, y, qx, qy)))
     if values:
-        style = {"ha": "center", "va": "bottom" if flux else "center", "fontsize": "small"}
-        shown = np.isfinite(T)
-        for side, (axis, outward) in plate.sides.items():
-            if hasattr(getattr(plate, side), "value"):  # a fixed side has a label already
-                shown.swapaxes(0, axis)[0 if outward < 0 else -1] = False
-        for a, b, value in zip(x[shown], y[shown], T[shown], strict=True):
-            ax.text(a, b, fixed(value, 1), color=INK, path_effects=HALO, zorder=5, **style)
+        box = {"boxstyle": "round,pad=0.15", "facecolor": "white", "linewidth": 0, "alpha": 0.9}
+        style: dict[str, Any] = {
+            "ha": "center",
+            "va": "center",
+            "fontsize": "small",
+            "color": INK,
+            "bbox": box,
+        }
+        style["zorder"] = 5
+        for a, b, value, up in zip(x[shown], y[shown], T[shown], qy[shown], strict=True):
+            lift = 0 if q is None else -8 if up > 0 else 8  # out of the arrow's way
+            ax.annotate(fixed(value, 1), (a, b), (0, lift), textcoords="offset points", **style)
     return ax
 
 

@@ -25,6 +25,8 @@ from pdelib.problem.rod import Rod
 from pdelib.problem.values import sample, varies_in_time
 from pdelib.system import System
 
+Source = tuple[Any, Array | None, Array]  # a value, the nodes it reaches, and their volumes
+
 
 class Balance(System):
     """The finite-difference equations of a rod, plate or box. Parts are built when first used."""
@@ -159,12 +161,13 @@ class Balance(System):
             return value.ravel()[nodes]
         return sample(value, name, self.layout.true.positions(nodes).T, t)
 
-    def source_parts(self, volumes: Volumes) -> list[tuple[Any, Array | None, Array]]:
+    def source_parts(self, volumes: Volumes) -> list[Source]:
         """Return each source, the nodes that it reaches (None for all), and their volumes."""
         layers = self.problem.layers
         if len(layers) == 1 and volumes.filled is None:
             return [(self.problem.source, None, volumes.over_volumes(1.0))]
-        owner, parts = self.problem.layer_at("source", volumes.centres), []
+        owner = self.problem.layer_at("source", volumes.centres)
+        parts: list[Source] = []
         for n, layer in enumerate(layers):
             if layer.source is not None:
                 volume = volumes.over_volumes(owner == n) * self.layout.live
@@ -173,7 +176,7 @@ class Balance(System):
         return parts
 
     @cached_property
-    def _sources(self) -> list[tuple[Any, Array | None, Array]]:
+    def _sources(self) -> list[Source]:
         return self.source_parts(self.layout.volumes)
 
     def generated(self, t: float, parts: Any = None) -> Array:

@@ -48,8 +48,10 @@ def plate_volumes(plate: Plate, outline: list[Border]) -> Volumes:
             pieces.append((p, q, ends[:-1], ends[1:], bulge, *facing))
     volumes.patches = merge(patches)
     if pieces:
-        p, q, start, end, bulge, *facing = map(np.concatenate, zip(*pieces, strict=True))
-        _refuse_slits(p, q, *facing, tol=tol)
+        p, q, start, end, bulge, middle, normal, wall = map(
+            np.concatenate, zip(*pieces, strict=True)
+        )
+        _refuse_slits(p, q, middle, normal, wall, tol)
         _measure(volumes, p, q, start, end, bulge, tol)
     return volumes
 

@@ -97,5 +97,5 @@ def edge_heat(balance: Balance, T: Array, t: float, t_end: float | None) -> dict
         for (patch, _), claim in zip(fixed, claims, strict=True):
             np.add.at(total, patch.nodes, claim)
         for (patch, _), claim in zip(fixed, claims, strict=True):
-            heat[patch.name] += need[patch.nodes] @ (claim / total[patch.nodes])
+            heat[patch.name] += float(need[patch.nodes] @ (claim / total[patch.nodes]))
     return {name: float(value) for name, value in heat.items()}

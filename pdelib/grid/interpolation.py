@@ -40,12 +40,17 @@ def interpolate(balance: Balance, T: Array, t: float, points: Array) -> Array:
     if not plain.all():
         edge, edge_T = _edge_temperatures(balance, T, t)
     for n in np.flatnonzero(~plain):
-        corners = layout.true.positions(nodes[:, n])
+        # Fit the edge in this cell, the corners that have material, and their neighbours.
+        corners, own = layout.true.positions(nodes[:, n]), nodes[known[:, n], n]
         size = corners[-1] - corners[0]
         away = (abs(edge - corners.mean(axis=0)) / size).max(axis=1)
         near = away <= max(0.5, away.min(initial=np.inf)) + 1e-6
-        offsets = (np.vstack([corners[known[:, n]], edge[near]]) - points[n]) / size
-        result[n] = _plane_fit(offsets, np.append(T[nodes[known[:, n], n]], edge_T[near]))
+        beside = [links.to[:, own][links.weight[:, own] > 0] for links, _ in balance.links]
+        used = np.unique(np.concatenate([own, *beside]))
+        used = used[used < layout.count]
+        used = used[layout.inside[used] | layout.is_free[used]]
+        offsets = (np.vstack([layout.true.positions(used), edge[near]]) - points[n]) / size
+        result[n] = _plane_fit(offsets, np.append(T[used], edge_T[near]))
     return result
 
 
@@ -70,10 +75,10 @@ def _edge_temperatures(balance: Balance, T: Array, t: float) -> tuple[Array, Arr
 
 def _plane_fit(offsets: Array, values: Array) -> float:
     """Return the value at the origin of a plane that follows the nearest points most closely."""
-    weights = 1 / ((offsets**2).sum(axis=1) + 1e-18)
+    weights = 1 / ((offsets**2).sum(axis=1) + 1e-12)
     centre, mean = weights @ offsets / weights.sum(), weights @ values / weights.sum()
     root = np.sqrt(weights)
-    slope = np.linalg.lstsq(root[:, None] * (offsets - centre), root * (values - mean), rcond=1e-3)[
+    slope = np.linalg.lstsq(root[:, None] * (offsets - centre), root * (values - mean), rcond=1e-6)[
         0
     ]
     return float(mean - centre @ slope)

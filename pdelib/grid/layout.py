@@ -114,7 +114,7 @@ class Layout:
                 f"y={patch.where[0, 1]:.4g}, falls between the nodes. {TOO_FINE}"
             )
         where = patch.where[pieces[first]]
-        on_edge = gap[pieces[first], None] <= 2 * self.tol
+        on_edge = (gap[pieces[first], None] <= 2 * self.tol) | (patch.name in self.problem.sides)
         where = np.where(on_edge, self.true.positions(nodes), where)
         self.holds.append(Hold(patch.name, condition.value, nodes, where))
 

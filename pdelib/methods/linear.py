@@ -64,6 +64,8 @@ def _sparse_lu(matrix: Any) -> Solver:
             compressed_columns(matrix),
             permc_spec="MMD_AT_PLUS_A",
             diag_pivot_thresh=0.001,
+            relax=1,
+            panel_size=4,
             options={"SymmetricMode": True},
         ).solve
     except (MemoryError, RuntimeError) as error:

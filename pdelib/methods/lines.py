@@ -11,7 +11,7 @@ from pdelib.grid.balance import Balance
 from pdelib.methods.linear import limit_factor
 from pdelib.methods.marching import require_diffusivity, starting_states
 from pdelib.methods.schedule import Schedule, progress
-from pdelib.methods.stability import check_step
+from pdelib.methods.stability import check_step, explicit_limit
 from pdelib.problem.base import require
 from pdelib.problem.checks import Array, choice, positive
 from pdelib.problem.plate import Plate
@@ -89,9 +89,11 @@ def method_of_lines(
         check_step(balance, schedule, RUNGE_KUTTA[integrator][2])
         _runge_kutta(rate, integrator, schedule, states, free)
     elif len(free):
+        options["max_step"] = schedule.dt if balance.varies else np.inf
         if integrator in ADAPTIVE[3:]:
             options |= _jacobian(integrator, lambda t: matrices(t)[0], balance.stiffness_varies)
-        options["max_step"] = schedule.dt if balance.varies else np.inf
+        else:  # an unstable step can pass the error test, yet spoil the values within it
+            options["max_step"] = min(options["max_step"], 1.25 * explicit_limit(balance, [0.0]))
         _adaptive(rate, integrator, schedule, states, free, options)
     held = [balance.held_values(t) for t in schedule.saved[: None if balance.varies else 1]]
     states[:, balance.held] = held

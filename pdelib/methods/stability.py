@@ -30,10 +30,11 @@ def stable_dt(problem: Rod | Plate) -> float:
     """
     require(problem, "stable_dt", Rod, Plate)
     require_diffusivity(problem)
-    return _limit(Balance(problem), [0.0])
+    return explicit_limit(Balance(problem), [0.0])
 
 
-def _limit(balance: Balance, times: Any) -> float:
+def explicit_limit(balance: Balance, times: Any) -> float:
+    """Return the smallest limit on an explicit step at any of the times."""
     free, problem = balance.free, balance.problem
     rate = max(
         (balance.stiffness(t).diagonal()[free] / balance.capacity[free]).max(initial=0)
@@ -49,7 +50,7 @@ def _limit(balance: Balance, times: Any) -> float:
 def check_step(balance: Balance, schedule: Schedule, reach: float = 1.0) -> None:
     """Warn if a step is too large for a scheme that can go `reach` times the explicit limit."""
     moments = min(schedule.steps + 1, 200) if balance.stiffness_varies else 1
-    limit = reach * _limit(balance, np.linspace(0, schedule.t_end, moments))
+    limit = reach * explicit_limit(balance, np.linspace(0, schedule.t_end, moments))
     if schedule.dt > limit * (1 + ROUNDING):
         warn(
             f"dt={schedule.dt:g} is past this scheme's stability limit of {limit:.6g}, so errors "

@@ -196,11 +196,11 @@ class GridProblem(Problem):
         one = np.broadcast_to(1.0, np.broadcast(*points).shape)
         return (stated[0] if stated else one), (stated[0] / stated[1] if len(stated) == 2 else one)
 
-    def plot(self, ax: Any = None, *, grid: bool = True) -> Any:
-        """Draw the outline, regions and conditions, with the nodes if `grid`. Return the axes."""
+    def plot(self, ax: Any = None, *, grid: bool = True, conditions: bool = True) -> Any:
+        """Draw the outline and regions, the `grid` and the `conditions`. Return the axes."""
         from pdelib.display.problems import plot_problem
 
-        return plot_problem(self, ax, grid)
+        return plot_problem(self, ax, grid, conditions)
 
 
 def require(problem: Any, method: str, *kinds: type) -> None:

@@ -19,12 +19,12 @@ ROUNDING = 1e-9  # relative differences below this are taken for rounding error
 
 def number(value: Any, name: str) -> float:
     """Return `value` as a finite float."""
-    if isinstance(value, np.ndarray) and value.ndim == 0:
+    if isinstance(value, np.ndarray | np.generic) and value.ndim == 0:
         value = value.item()
     if isinstance(value, bool) or not isinstance(value, Real):
         hint = " Leave out the quotation marks." if isinstance(value, str) else ""
         raise ProblemError(f"{name} must be a number, not {reprlib.repr(value)}.{hint}")
-    if not abs(value) <= 1e300:
+    if not -1e300 <= float(value) <= 1e300:
         raise ProblemError(f"{name} must be a finite number, not {reprlib.repr(value)}.")
     return float(value)
 

@@ -53,7 +53,7 @@ class Line:
 
 @dataclass(frozen=True, eq=False)
 class Arc:
-    """Part of a circle, from the angle `first` to the angle `last`, in radians."""
+    """Part of one quadrant of a circle, from the angle `first` to the angle `last`, in radians."""
 
     centre: Array
     radius: float
@@ -66,7 +66,7 @@ class Arc:
 
     @property
     def box(self) -> Array:
-        return np.array([self.centre - self.radius, self.centre + self.radius])
+        return np.sort(self.point([0.0, 1.0]), axis=0)
 
     def point(self, s: Any) -> Array:
         angle = self.first + np.asarray(s) * (self.last - self.first)
@@ -120,7 +120,7 @@ def _meeting_points(a: Curve, b: Curve, tol: float) -> list[Array]:
         return _meeting_points(b, a, tol)
     if isinstance(b, Line):
         across = b.normal(0.0)
-        offset = (b.start - a.centre) @ across
+        offset = float((b.start - a.centre) @ across)
     else:
         apart = float(np.hypot(*(b.centre - a.centre)))
         if apart <= tol:

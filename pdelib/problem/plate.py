@@ -86,24 +86,28 @@ class Plate(GridProblem):
             if getattr(self, name) is None and any(getattr(r, name) for r in self.regions):
                 raise ProblemError(f"A region has a {name}, so give the plate its own {name}.")
         self._set_physics("xy")
-        for cutout in self.cutouts:
-            self._check_cutout(cutout)
-        if self.cutouts and not self.outline:
-            raise ProblemError("The cutouts remove the whole plate. Make them smaller.")
+        if self.cutouts:
+            self._check_cutouts()
 
-    def _check_cutout(self, cutout: Cutout) -> None:
-        as_condition(cutout.condition, cutout.name, "xyt", self.conductivity is not None)
-        borders = self.outline_with([cutout])
-        edge = [border.curve for border in borders if border.name == cutout.name]
-        if borders and not edge:
-            raise ProblemError(f"The cutout {cutout.shape} removes nothing. Check its position.")
-        if isinstance(cutout.condition, Gradient) and not all(
-            np.ptp(curve.box, axis=0).min() <= self.tol for curve in edge
-        ):
-            raise ProblemError(
-                "Gradient is a slope along x or y, which a curved or slanted cutout does not "
-                "face. Use Flux(q), or Robin(0, slope) for the slope along the outward normal."
-            )
+    def _check_cutouts(self) -> None:
+        if not self.outline:
+            raise ProblemError("The cutouts remove the whole plate. Make them smaller.")
+        edges = [border for border in self.outline if border.name not in self.sides]
+        beyond = np.reshape([c.point(0.5) + self.tol * c.normal(0.5) for c, _, _ in edges], (-1, 2))
+        for cutout in self.cutouts:
+            as_condition(cutout.condition, cutout.name, "xyt", self.conductivity is not None)
+            if not cutout.shape.contains(*beyond.T).any() and all(
+                border.name in self.sides for border in self.outline_with([cutout])
+            ):
+                raise ProblemError(
+                    f"The cutout {cutout.shape} removes nothing. Check its position."
+                )
+        for curve, _, condition in edges:
+            if isinstance(condition, Gradient) and np.ptp(curve.box, axis=0).min() > self.tol:
+                raise ProblemError(
+                    "Gradient is a slope along x or y, which a curved or slanted cutout does not "
+                    "face. Use Flux(q), or Robin(0, slope) for the slope along the outward normal."
+                )
 
     def _checked_side(self, value: Any, side: str, variables: str) -> Condition | dict[Any, Any]:
         if not isinstance(value, Mapping):
@@ -163,7 +167,7 @@ class Plate(GridProblem):
             remover[cutout.shape.contains(probes[..., 0], probes[..., 1])] = n
         within = whole.contains(probes[..., 0], probes[..., 1])
         solid = within & (remover < 0)
-        for n in np.flatnonzero(solid[:, 0] != solid[:, 1]):
+        for n in np.flatnonzero(solid[:, 0] != solid[:, 1]).tolist():
             curve, void = (curves[n], 1) if solid[n, 0] else (curves[n].part(1, 0), 0)
             if within[n, void]:
                 owner: Any = cutouts[remover[n, void]]
@@ -176,8 +180,13 @@ class Plate(GridProblem):
         inside = super().contains(*point)
         if self.cutouts:
             tol = self.tol
+            # Look a hair to one side, to stay off borders where two voids meet.
+            nudged = [
+                np.clip(at + step, nodes[0] + step, nodes[-1] - step)
+                for at, nodes, step in zip(point, self.axes, (0.62 * tol, 0.41 * tol), strict=True)
+            ]
             for cutout in self.cutouts:
-                inside &= ~cutout.shape.contains(*point)
+                inside &= ~cutout.shape.contains(*nudged)
             x, y = np.broadcast_arrays(*point)
             for border in self.outline:
                 low, high = border.curve.box + [[-tol], [tol]]

@@ -10,6 +10,7 @@ from pdelib.errors import ProblemError
 from pdelib.problem.checks import Array, array, number
 
 Value = float | Callable[..., Any]
+Points = Sequence[Array] | Array  # the x, y and z coordinates, one after another
 
 VARIABLES = ("x", "y", "z", "r", "t")
 
@@ -25,7 +26,7 @@ def parameters(function: Any, name: str = "A value") -> list[inspect.Parameter]:
             f"{name}: pdelib cannot tell what {function!r} depends on. "
             "Wrap it, as in lambda x: f(x)."
         ) from None
-    return [p for p in found if p.name in VARIABLES or p.default is p.empty]
+    return [p for p in found if p.name in ("x", "y", "z", "t") or p.default is p.empty]
 
 
 def varies_in_time(*values: Any) -> bool:
@@ -61,7 +62,7 @@ def checked_field(
     return result
 
 
-def sample(value: Any, name: str, points: Sequence[Array], t: float = 0.0) -> Array:
+def sample(value: Any, name: str, points: Points, t: float = 0.0) -> Array:
     """Evaluate a number or a function at points.
 
     Parameters
@@ -81,11 +82,8 @@ def sample(value: Any, name: str, points: Sequence[Array], t: float = 0.0) -> Ar
     shape = np.broadcast(*points).shape
     if not callable(value):
         return np.broadcast_to(value, shape)
-    known: dict[str, Any] = dict(zip("xyz", points, strict=False), t=t)
-    wanted = parameters(value)
-    if len(points) == 1 or any(p.name == "r" and p.default is p.empty for p in wanted):
-        known["r"] = points[0]
-    wanted = [p for p in wanted if p.name in known]
+    known: dict[str, Any] = dict(zip("xyz", points, strict=False), r=points[0], t=t)
+    wanted = [p for p in parameters(value) if p.name in known]
 
     def call(*arguments: Any) -> Any:
         pairs = list(zip(wanted, arguments, strict=True))
@@ -121,7 +119,7 @@ def sample(value: Any, name: str, points: Sequence[Array], t: float = 0.0) -> Ar
     return np.broadcast_to(result.astype(float, copy=False), shape)
 
 
-def sample_positive(value: Any, name: str, points: Sequence[Array]) -> Array:
+def sample_positive(value: Any, name: str, points: Points) -> Array:
     """Evaluate a material property, which must be above zero everywhere."""
     result = sample(value, name, points)
     if callable(value) and (result <= 0).any():
