@@ -99,6 +99,9 @@ class _Kernel:
             kernel_spec_manager=KernelSpecManager(kernel_dirs=[]),
             connection_file=str(self.folder.parent / "kernel.json"),
         )
+        address = str(self.folder.parent / "kernel")
+        if os.name == "posix" and len(address.encode()) < 100:  # private, where a port is not
+            self.manager.transport, self.manager.ip = "ipc", address
         self.manager.start_kernel(
             cwd=str(self.folder),
             env=env,

@@ -77,8 +77,8 @@ class Sheet:
         self.header += [c for c in self.columns if _key(c) not in map(_key, self.header)]
         index = {_key(name): n for n, name in reversed(list(enumerate(self.header)))}
         body = self.rows[self.top + 1 :]
-        for row in body:
-            row += [""] * (len(self.header) - len(row))
+        for short in body:
+            short += [""] * (len(self.header) - len(short))
         entered = {}
         at = index["student"]
         for student, result in results.items():

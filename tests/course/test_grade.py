@@ -238,6 +238,14 @@ def test_a_failing_master_grades_nobody_and_data_and_partial_credit_work(
     assert sheet(tmp_path / "out")["ana"]["q_double"] == "1.5"
 
 
+def test_kernels_also_work_over_loopback_ports_as_on_windows(tmp_path, monkeypatch):
+    too_long_for_a_socket = tmp_path / ("x" * 100)
+    too_long_for_a_socket.mkdir()
+    monkeypatch.setattr("tempfile.tempdir", str(too_long_for_a_socket))
+    cell = "import ipykernel; ipykernel.get_connection_info(unpack=True)['ip']"
+    assert grading.run_cells([cell], grading.Settings(20, 1000))[0].value == "'127.0.0.1'"
+
+
 def test_results_cannot_be_put_among_the_submissions(master, tmp_path, capsys):
     assert grade(master.path, tmp_path, tmp_path / "out") == 1
     assert "must lie outside" in capsys.readouterr().err
