@@ -8,7 +8,7 @@ exclude_patterns: [".*", ".*/**", pdelib, tests, dist, book/assignments/source]
 execute:
   execute_notebooks: cache
   timeout: 300
-  show_tb: true
+  raise_on_error: true
 
 parse:
   myst_enable_extensions: [colon_fence, deflist, dollarmath]

@@ -1,0 +1,41 @@
+PYTHON ?= python3
+EXTRAS := book,grading,test
+BIN := .venv/bin
+READY := .venv/.ready
+
+.PHONY: book lab test lint record pins clean
+
+book: $(READY)
+	$(BIN)/jupyter-book build . --warningiserror --keep-going
+	@echo "Open $(CURDIR)/_build/html/index.html in a browser."
+
+lab: $(READY)
+	$(BIN)/jupyter lab book/welcome.ipynb --ServerApp.root_dir=.
+
+test: $(READY)
+	$(BIN)/pytest
+
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+record: $(READY)
+	$(BIN)/python tests/book/record.py $(NB)
+
+pins:
+	$(PYTHON) -m venv --clear _build/pins
+	_build/pins/bin/python -m pip install --quiet -e ".[$(EXTRAS),bench]"
+	_build/pins/bin/python -m pip freeze --exclude-editable > _build/pins/constraints.txt
+	mv _build/pins/constraints.txt constraints.txt
+
+clean:
+	rm -rf _build
+
+$(READY): pyproject.toml constraints.txt
+	@test -x $(BIN)/python || $(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit( \
+	"This needs Python 3.11 or later. Name one, as in: make book PYTHON=python3.12")'
+	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	@echo "Installing into .venv. The first time takes a minute or two."
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt -e ".[$(EXTRAS)]"
+	@touch $@

@@ -1,0 +1,36 @@
+"""The built site, and a browser that cannot reach the network."""
+
+import os
+import shutil
+from pathlib import Path
+
+import pytest
+from playwright.sync_api import sync_playwright
+
+from .project import ROOT, build
+
+
+@pytest.fixture(scope="session")
+def site():
+    """Bring the real site up to date, and return its folder."""
+    result = build(ROOT)
+    assert result.returncode == 0, result.stdout[-6000:]
+    return ROOT / "_build" / "html"
+
+
+@pytest.fixture(scope="module")
+def browser():
+    """Start Chromium. It lasts one module, because Playwright occupies the event loop."""
+    with sync_playwright() as playwright:
+        names = [os.environ.get("CHROMIUM"), "chromium", "google-chrome", "chromium-browser"]
+        paths = [shutil.which(name) for name in names if name]
+        paths.append(playwright.chromium.executable_path)
+        path = next((path for path in paths if path and Path(path).is_file()), None)
+        if path is None:
+            stop = pytest.fail if os.environ.get("REQUIRE_BROWSER") else pytest.skip
+            stop("Chromium was not found. Install it, or set CHROMIUM to the path of Chrome.")
+        browser = playwright.chromium.launch(
+            executable_path=path, args=["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
+        )
+        yield browser
+        browser.close()

@@ -1,0 +1,149 @@
+"""Every page of the built site, as files and in a browser the size of a phone's."""
+
+from functools import cache
+from types import SimpleNamespace
+from urllib.parse import unquote, urlsplit
+
+import pytest
+from bs4 import BeautifulSoup
+
+from .project import pages
+
+PHONE = {"width": 390, "height": 800}
+PATTERN = "book/ch29/29_2_solution.html"
+
+
+@cache
+def parse(path):
+    return BeautifulSoup(path.read_text(encoding="utf-8"), "html.parser")
+
+
+@cache
+def anchors(path):
+    return {"", *(element["id"] for element in parse(path).find_all(id=True))}
+
+
+@pytest.fixture(scope="module", params=pages())
+def path(request, site):
+    return site / f"{request.param}.html"
+
+
+@pytest.fixture(scope="module")
+def visit(path, browser):
+    """Open a page from the disk, with its solutions unfolded, and note what fails to load."""
+    with browser.new_page(viewport=PHONE, offline=True, reduced_motion="reduce") as page:
+        visit = SimpleNamespace(page=page, requested=[], failed=[], errors=[])
+        page.on("request", lambda request: visit.requested.append(request.url))
+        page.on("requestfailed", lambda request: visit.failed.append(request.url))
+        page.on("pageerror", lambda error: visit.errors.append(error.message))
+        page.goto(path.as_uri(), timeout=90_000)
+        page.add_style_tag(content="* { transition: none !important }")
+        page.evaluate("""async () => {
+            for (const title of document.querySelectorAll(".toggle-hidden > .admonition-title"))
+                title.click();
+            await window.MathJax?.startup?.promise;
+            await document.fonts.ready;
+        }""")
+        yield visit
+
+
+def test_internal_links_lead_somewhere(path):
+    broken = []
+    for link in parse(path).select("a[href]"):
+        url = urlsplit(link["href"])
+        if not url.scheme:
+            target = (path.parent / unquote(url.path)).resolve() if url.path else path
+            if (
+                not target.is_file()
+                or url.fragment
+                and unquote(url.fragment) not in anchors(target)
+            ):
+                broken.append(link["href"])
+    assert broken == []
+
+
+def test_every_figure_has_alt_text(path):
+    for image in parse(path).select("article img"):
+        assert len(image.get("alt", "").split()) >= 3, image["src"][:80]
+
+
+def test_the_page_and_its_figures_weigh_at_most_3_mb(path):
+    sources = {image["src"] for image in parse(path).select("article img:not([src^='data:'])")}
+    files = [path, *(path.parent / source for source in sources)]
+    assert sum(file.stat().st_size for file in files) <= 3e6
+
+
+def test_the_page_needs_no_network(visit):
+    assert [url for url in visit.requested if not url.startswith(("file:", "data:"))] == []
+    assert [url for url in visit.failed if url.startswith("file:")] == []
+
+
+def test_no_script_fails(visit):
+    # Jupyter Book writes the settings of Thebe, which this book does not use, twice.
+    assert [error for error in visit.errors if "THEBE_JS_URL" not in error] == []
+
+
+def test_all_the_mathematics_is_typeset(visit):
+    bad = "mjx-merror, mjx-mtext[style*='red'], .math:not(:has(mjx-container))"
+    assert visit.page.locator(bad).all_text_contents() == []
+    assert visit.page.locator("article p", has_text="$$").all_text_contents() == []
+
+
+def test_the_page_does_not_scroll_sideways(visit):
+    assert visit.page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
+
+
+def test_every_control_changes_its_own_picture_and_nothing_moves(visit):
+    def look():
+        return visit.page.evaluate("""async () => {
+            const images = [...document.querySelectorAll(".pde-slider img")];
+            await Promise.all(images.map(image => image.decode()));
+            const parts = [...document.querySelectorAll(".pde-slider, .pde-slider input")];
+            return [images.map(i => i.src), parts.map(p => [p.offsetWidth, p.offsetHeight])];
+        }""")
+
+    pictures, layout = look()
+    for n, figure in enumerate(visit.page.locator(".pde-slider").all()):
+        for label in figure.locator("label").all():
+            control = label.locator("input")
+            start, seen, values = control.input_value(), {pictures[n]}, set()
+            for key in ("Home", "End"):
+                control.press(key)
+                now, sizes = look()
+                seen.add(now.pop(n))
+                values.add(label.locator(".pde-value").inner_text())
+                assert now == pictures[:n] + pictures[n + 1 :]
+                assert sizes == layout
+            assert len(seen) > 1 and len(values) == 2, label.inner_text()
+            control.fill(start)
+
+
+def test_a_slider_is_a_still_picture_without_javascript(site, browser):
+    with browser.new_page(java_script_enabled=False) as page:
+        page.goto((site / PATTERN).as_uri())
+        figure = page.locator(".pde-slider").first
+        assert figure.locator("img").evaluate("image => image.naturalWidth") > 600
+        assert figure.locator("input").first.is_disabled()
+
+
+@pytest.mark.parametrize("theme", ["light", "dark"])
+def test_a_slider_is_legible_in_both_themes(site, browser, theme):
+    def luminance(selector, property):
+        colour = page.locator(selector).first.evaluate(f"e => getComputedStyle(e).{property}")
+        channels = (int(c) / 255 for c in colour.removeprefix("rgb(")[:-1].split(","))
+        return sum(w * c**2.2 for w, c in zip((0.2126, 0.7152, 0.0722), channels, strict=True))
+
+    with browser.new_page(color_scheme=theme) as page:
+        page.goto((site / PATTERN).as_uri())
+        paper = luminance(".pde-slider", "backgroundColor")
+        assert (paper < 0.5) == (theme == "dark")
+        for text in (".pde-name", ".pde-value", ".pde-caption"):
+            darker, lighter = sorted([paper, luminance(text, "color")])
+            assert (lighter + 0.05) / (darker + 0.05) >= 4.5  # WCAG's contrast for text
+
+
+def test_no_master_assignment_reaches_the_site(site):
+    assert [path for path in site.rglob("*") if path.match("assignments/source")] == []
+    downloads = list(site.rglob("*.ipynb"))
+    assert downloads
+    assert [p for p in downloads if "BEGIN HIDDEN TESTS" in p.read_text(encoding="utf-8")] == []

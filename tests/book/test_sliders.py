@@ -1,0 +1,140 @@
+"""Sliders and figures, seen from Python."""
+
+import base64
+import io
+import json
+
+import ipywidgets
+import matplotlib.pyplot as plt
+import numpy as np
+import pytest
+from bs4 import BeautifulSoup
+from PIL import Image
+
+from pdelib.notebook import Control, figures, show, slider, sliders
+from pdelib.notebook.frames import Camera
+
+
+@pytest.fixture
+def shown(monkeypatch):
+    """Collect what is displayed, starting with no figure open."""
+    plt.close("all")
+    outputs = []
+    for module in (sliders, figures):
+        monkeypatch.setattr(module, "display", lambda data, **_: outputs.append(data))
+    return outputs
+
+
+@pytest.fixture
+def in_the_book(monkeypatch):
+    monkeypatch.setenv("PDELIB_BOOK_BUILD", "1")
+
+
+def line(a, b=1):
+    ax = plt.figure(figsize=(2, 1.5)).add_subplot(ylim=(0, 10))
+    ax.plot([a, 6 / b])
+    return f"{a} and {b}"
+
+
+def live_widgets(output):
+    model = output["application/vnd.jupyter.widget-view+json"]["model_id"]
+    return ipywidgets.widget_serialization["from_json"](f"IPY_MODEL_{model}", None).children
+
+
+def test_controls_show_numbers_and_words():
+    numbers = Control("λ", np.linspace(0, 0.4, 5), start=0.3)  # holds 0.30000000000000004
+    assert (numbers.texts, numbers.start_index) == (["0", "0.1", "0.2", "0.3", "0.4"], 3)
+    words = Control("Ends", {"fixed": np.sin, "free": np.cos}, start="free")
+    assert (words.texts, words.values[words.start_index]) == (["fixed", "free"], np.cos)
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda: Control("n", [1]), "two or more"),
+        (lambda: Control("n", [0.11, 0.12], format="{:.1f}"), "read differently"),
+        (lambda: Control("n", [1, 2], start=3), "start=3"),
+        (lambda: slider("A line.", a=[1, 2]), "needs a Control"),
+        (lambda: slider(" ", a=Control("a", [1, 2])), "alt must be"),
+        (lambda: slider("A line.", a=Control("a", [1, 2]))(lambda a: None), "it made 0"),
+        (lambda: show("A line."), "no figure"),
+    ],
+)
+def test_mistakes_are_named(shown, call, message):
+    with pytest.raises(ValueError, match=message):
+        call()
+
+
+def test_show_displays_the_figure_and_closes_it(shown):
+    line(1)
+    show("A line.")
+    assert Image.open(io.BytesIO(base64.b64decode(shown[0]["image/png"]))).size == (320, 240)
+    assert plt.get_fignums() == []
+
+
+def test_a_live_slider_redraws(shown):
+    slider("A line.", a=Control("a", [1, 2, 3], start=2), b=Control("b", [1, 2]))(line)
+    a, b, picture, _, caption = live_widgets(shown[0])
+    before = bytes(picture.value)
+    assert caption.value == "2 and 1"
+    a.index, b.index = 2, 1
+    assert caption.value == "3 and 2"
+    assert bytes(picture.value) != before
+    assert plt.get_fignums() == []
+
+
+def test_a_live_slider_shows_its_exception(shown):
+    slider("A line.", a=Control("a", [1, 2]), b=Control("b", [1, 0]))(line)
+    _, b, *_, caption = live_widgets(shown[0])
+    b.index = 1
+    assert "ZeroDivisionError" in caption.value
+
+
+def test_a_later_cell_may_reuse_a_name_without_breaking_a_slider(shown):
+    notebook = {"line": line}
+    exec("x = 1\ndef helper(): return x\ndef draw(a): return line(a, helper())", notebook)
+    slider("A line.", a=Control("a", [1, 2]))(notebook["draw"])
+    notebook["x"] = 5
+    a, *_, caption = live_widgets(shown[0])
+    a.index = 1
+    assert (caption.value, notebook["x"]) == ("2 and 1", 5)
+
+
+def test_the_book_gets_every_frame_and_a_still(shown, in_the_book):
+    slider("A line.", a=Control("a", [1, 2], start=2), b=Control("b", [1, 2, 3]))(line)
+    page = BeautifulSoup(shown[0]["text/html"], "html.parser")
+    frames = json.loads(page.script.string)
+    assert frames["captions"] == [f"{a} and {b}" for a in (1, 2) for b in (1, 2, 3)]
+    assert len(set(frames["pictures"])) == 6
+    assert page.img["src"] == frames["pictures"][3]
+    assert Image.open(io.BytesIO(base64.b64decode(shown[0]["image/png"]))).size == (300, 225)
+
+
+def test_text_stays_text(shown, in_the_book):
+    text = 'T < 5 & "hot" </script><b>'
+    slider(text, a=Control(text, {text: 1, "cold": 2}))(lambda a: line(a) and text)
+    page = BeautifulSoup(shown[0]["text/html"], "html.parser")
+    assert page.b is None
+    assert page.img["alt"] == page.input["aria-label"] == page.input["aria-valuetext"] == text
+    assert json.loads(page.script.string)["captions"] == [text, text]
+
+
+def test_too_many_frames_are_refused(shown, in_the_book):
+    with pytest.raises(ValueError, match="110 positions"):
+        slider("A line.", a=Control("a", range(11)), b=Control("b", range(1, 11)))(line)
+
+
+def test_the_axes_hold_still_unless_a_label_would_be_cut_off():
+    lefts = []
+
+    def draw(tick):
+        figure, ax = plt.subplots(layout="constrained")
+        ax.set_yticks([0.5], [tick])
+        ax.set_ylabel("T")
+        lefts.append(lambda: ax.get_position().x0)
+
+    camera = Camera(draw)
+    for tick in ("100", "1", "1000000000"):
+        camera.take({"tick": tick})
+    first, narrower, wider = (left() for left in lefts)
+    assert first == narrower < wider
