@@ -103,7 +103,7 @@ def test_a_solution_unfolds_to_show_its_results(two_pages, browser):
     with browser.new_page() as page:
         page.goto((two_pages / "two.html").as_uri())
         solution = page.locator(".solution")
-        assert solution.locator(".cell_output").text_content().strip() == "42"
+        assert solution.locator(".cell_output pre").text_content().strip() == "42"
         assert "The end" not in solution.text_content()
         folded = solution.bounding_box()["height"]
         solution.locator("button.toggle-button").press("Enter")
