@@ -2,13 +2,10 @@
 
 Both solve -div grad T = 1 on the unit square, with edges at 0, on the same arrays. Each
 workload returns a dict of functions, one a library, and a function that checks their results.
-Run this file to time them.
 
 "scikit-fem" is that library as its documentation uses it. "scikit-fem, tuned" has a one-point
 quadrature rule, which is exact here, and is given the ordering and factorisation that pdelib uses.
 """
-
-from time import perf_counter
 
 import numpy as np
 import skfem
@@ -21,7 +18,7 @@ from pdelib.methods.linear import factor
 CENTRE = 0.0736714  # the exact temperature, from the double sine series
 
 
-def square(side=500, shuffled=False, jitter=0.0):
+def square(side, shuffled, jitter):
     """Return nodes and triangles. `jitter` moves inner nodes, so that no matrix entry is zero."""
     rng = np.random.default_rng(0)
     x = np.linspace(0, 1, side)
@@ -36,8 +33,9 @@ def square(side=500, shuffled=False, jitter=0.0):
     return nodes, triangles
 
 
-def assembly(side=500, shuffled=False, jitter=0.0):
+def assembly(scale=1, shuffled=False, jitter=0.0):
     """From a finished mesh to the matrix and the load."""
+    side = round(500 * scale**0.5)
     nodes, triangles = square(side, shuffled, jitter)
     ours, theirs = pde.Mesh(nodes, triangles), _their_mesh(nodes, triangles)
 
@@ -58,8 +56,9 @@ def assembly(side=500, shuffled=False, jitter=0.0):
     return _contenders(with_pdelib, with_skfem), check
 
 
-def solution(side=500, shuffled=False, jitter=0.0):
+def solution(scale=1, shuffled=False, jitter=0.0):
     """From arrays of nodes and triangles to temperatures."""
+    side = round(500 * scale**0.5)
     nodes, triangles = square(side, shuffled, jitter)
 
     def with_pdelib():
@@ -103,18 +102,3 @@ def _their_mesh(nodes, triangles):
 def _their_basis(mesh, tuned):
     centre = np.array([[1 / 3], [1 / 3]]), np.array([0.5])
     return skfem.Basis(mesh, skfem.ElementTriP1(), quadrature=centre if tuned else None)
-
-
-if __name__ == "__main__":
-    for workload, repeats in ((assembly, 5), (solution, 1)):
-        for options in ({}, {"shuffled": True}, {"shuffled": True, "jitter": 0.2}):
-            runs, check = workload(**options)
-            results, best = {}, dict.fromkeys(runs, np.inf)
-            for name in list(runs) * repeats:
-                start = perf_counter()
-                results[name] = runs[name]()
-                best[name] = min(best[name], perf_counter() - start)
-            check(results)
-            print(workload.__name__, options)
-            for name, seconds in best.items():
-                print(f"  {name:18}{seconds:8.3f} s{seconds / best['pdelib']:6.1f}")
