@@ -95,14 +95,14 @@ def body_table(solution: Any, t: Any, digits: int) -> Table:
 
 
 def _draw_conditions(ax: Any, body: Body, labelled: bool) -> None:
-    mesh, key = body.mesh, []
+    mesh, key, plain = body.mesh, [], {"color": INK, "linewidth": 0.8}
     for cells in mesh.regions.values() if len(mesh.regions) > 1 else ():
         border = Mesh(mesh.nodes, mesh.triangles[cells]).boundary
         _draw_pairs(ax, mesh, border, color="white", linewidth=0.7)
     edges = [(name, mesh.edges[name], condition) for name, condition in body.edges.items()]
     for name, pairs, condition in [*edges, ("other edges", body._other_pairs, body.other_edges)]:
         if len(pairs):
-            lines = _draw_pairs(ax, mesh, pairs, **_pen(condition))
+            lines = _draw_pairs(ax, mesh, pairs, **(_pen(condition) if labelled else plain))
             key.append((lines, name + ": " + describe(condition).replace("$T_a$", "Tₐ")))
     _draw_key(ax, key if labelled else [])
     _frame(ax)
@@ -121,7 +121,7 @@ def _draw_pairs(ax: Any, mesh: Mesh, pairs: Array, **pen: Any) -> Any:
 def _draw_key(ax: Any, key: list[tuple[Any, str]]) -> None:
     if key:
         labels = [" " + name.replace("$", r"\$") for _, name in key]  # never maths, never hidden
-        columns = max(1, min(4, 60 // (max(map(len, labels)) + 6)))
+        columns = max(1, min(4, int(60 / (np.mean([len(s) for s in labels]) + 6))))
         place = {"loc": "lower center", "bbox_to_anchor": (0.5, 1), "ncols": columns}
         ax.legend([artist for artist, _ in key], labels, frameon=False, fontsize="small", **place)
 

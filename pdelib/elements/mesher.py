@@ -6,6 +6,8 @@
 4. The chords now fence the triangles into faces. Keep the faces that are material.
 """
 
+from typing import Any
+
 import numpy as np
 from scipy.spatial import Delaunay, KDTree, QhullError
 
@@ -60,7 +62,8 @@ def mesh_plate(plate: Plate) -> PlateMesh:
             break
         for chord, target in zip(faulty, targets, strict=True):
             n, (s0, s1) = owner[chord], spans[chord]
-            s, margin = curves[n].nearest(target), 10 * plate.tol / curves[n].length
+            s = _opposite(curves[n], nodes, chords, chords[chord], target) if target >= 0 else s0
+            margin = 10 * plate.tol / curves[n].length
             cuts[n] = np.union1d(cuts[n], s if s0 + margin < s < s1 - margin else (s0 + s1) / 2)
     raise refusal(trouble)
 
@@ -164,7 +167,7 @@ def _triangles(plate: Plate, nodes: Array, used: Array, on_curves: Array) -> Arr
 
 
 def _faults(nodes: Array, used: Array, triangles: Array, chords: Array) -> tuple[Array, Array]:
-    """Return the chords that must be split, and for each a point to split it opposite to."""
+    """Return the chords that must be split, and for each the node that crowds it, or -1."""
     on_curve = np.zeros(len(nodes), dtype=bool)
     on_curve[chords] = True
     sides = facing(triangles[on_curve[triangles].sum(axis=1) >= 2])
@@ -174,11 +177,25 @@ def _faults(nodes: Array, used: Array, triangles: Array, chords: Array) -> tuple
     faulty = ~np.isin(keys, pair_keys(sides, len(nodes))) | (copies[same] > 1)
 
     a, b = nodes[chords].transpose(1, 0, 2)
-    targets, others = (a + b) / 2, nodes[used]
-    chord, other = within(others, targets, 0.4999 * np.linalg.norm(b - a, axis=1))
+    targets, others = np.full(len(chords), -1), nodes[used]
+    chord, other = within(others, (a + b) / 2, 0.4999 * np.linalg.norm(b - a, axis=1))
     to_a, to_b = ((end[chord] - others[other]) @ [1, 1j] for end in (a, b))
     angle = abs(np.angle(to_a * to_b.conj()))
     order = np.argsort(angle)
-    targets[chord[order]] = others[other[order]]  # the widest angle is written last
+    targets[chord[order]] = np.flatnonzero(used)[other[order]]  # the widest angle is written last
     faulty[chord[angle > WIDEST_ANGLE]] = True
     return np.flatnonzero(faulty & real), targets[faulty & real]
+
+
+def _opposite(curve: Curve, nodes: Array, chords: Array, chord: Array, node: int) -> Any:
+    """Return the s at which to split a chord that `node` crowds: level with that node.
+
+    If the two curves fan out from one end of the chord, level means just as far from that end.
+    Otherwise their new nodes could crowd each other in turn, all the way into the corner.
+    """
+    s = curve.nearest(nodes[node])
+    for end in nodes[np.intersect1d(chord, chords[(chords == node).any(axis=1)])[:1]]:
+        for _ in range(3):
+            ray = curve.point(s) - end
+            s = curve.nearest(end + ray * np.hypot(*(nodes[node] - end)) / (np.hypot(*ray) or 1))
+    return s

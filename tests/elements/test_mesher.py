@@ -30,8 +30,8 @@ def make(grid, holes=(), regions=()):
     )
 
 
-def solved_mesh(plate):
-    """Return the mesh, having checked that it passes the patch test and has no near-flat angle."""
+def passes_patch_test(plate):
+    """Return the solution, having checked it, and that the mesh has no near-flat angle."""
     solution = pde.finite_element(plate)
     mesh = solution.mesh
     assert_allclose(solution.nodal, plane(*mesh.nodes.T), atol=1e-8)
@@ -39,7 +39,11 @@ def solved_mesh(plate):
     assert sorted(named.tolist()) == sorted(mesh.boundary.tolist())  # so no node hangs
     z = (mesh.nodes @ [1, 1j])[mesh.triangles]
     assert np.angle((np.roll(z, -2, 1) - z) / (np.roll(z, -1, 1) - z), deg=True).max() < 176
-    return mesh
+    return solution
+
+
+def solved_mesh(plate):
+    return passes_patch_test(plate).mesh
 
 
 def true_area(mesh, circles, cells=slice(None)):
@@ -95,6 +99,13 @@ def test_awkward_shapes_have_their_exact_area(case, grid):
 def test_a_coating_thinner_than_the_bulge_of_a_chord(inner):
     outer = Circle(2, 1.4, 1.2)
     mesh = solved_mesh(make(GRIDS[0], holes=[inner], regions=[outer]))
+    area = true_area(mesh, [inner, outer], mesh.regions["region 1"])
+    assert area == pytest.approx(area_of(outer) - area_of(inner), abs=1e-10)
+
+
+def test_three_curves_that_touch_at_one_point():
+    outer, inner = Circle(3, 2, 1), Circle(3.25, 2, 0.75)
+    mesh = solved_mesh(make({"width": 4, "height": 3, "dx": 0.5, "dy": 1}, [], [outer - inner]))
     area = true_area(mesh, [inner, outer], mesh.regions["region 1"])
     assert area == pytest.approx(area_of(outer) - area_of(inner), abs=1e-10)
 
@@ -161,8 +172,7 @@ def test_random_shapes_that_nearly_coincide(seed):
         ][rng.integers(3)]
 
     plate = make(GRIDS[seed % 3], [shape(), shape()], [shape() - shape(), shape()])
-    solution = pde.finite_element(plate)
-    solved_mesh(plate)
+    solution = passes_patch_test(plate)
     x, y = rng.uniform(0, [[4], [3]], (2, 300))
     x, y = x[plate.contains(x, y)], y[plate.contains(x, y)]
     assert_allclose(solution.at(x, y), plane(x, y), atol=0.08)  # 3.6 times the bulge of a chord
