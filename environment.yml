@@ -31,5 +31,6 @@ dependencies:
       - pytest>=8.2
       - nbval>=0.11
       - playwright>=1.48
+      - hatchling>=1.25
       - ruff>=0.8
       - mypy>=1.11
