@@ -8,6 +8,38 @@ parts:
     chapters:
       - file: book/ch29/29_1_laplace
       - file: book/ch29/29_2_solution
+      - file: book/ch29/29_3_boundaries
+      - file: book/ch29/29_4_control_volumes
+      - file: book/ch29/29_5_software
+  - caption: 30 Parabolic equations
+    chapters:
+      - file: book/ch30/30_1_heat_equation
+      - file: book/ch30/30_2_explicit
+      - file: book/ch30/30_3_implicit
+      - file: book/ch30/30_4_crank_nicolson
+      - file: book/ch30/30_5_two_dimensions
+  - caption: 31 Finite elements
+    chapters:
+      - file: book/ch31/31_1_general_approach
+      - file: book/ch31/31_2_one_dimension
+      - file: book/ch31/31_3_two_dimensions
+      - file: book/ch31/31_4_software
+  - caption: Applications
+    chapters:
+      - file: book/applications/reactor
+      - file: book/applications/quenching
+      - file: book/applications/seepage
+      - file: book/applications/string
+  - caption: The course
+    chapters:
+      - file: book/assignments/index
+      - file: book/instructors
   - caption: Reference
     chapters:
+      - file: book/reference/library
+      - file: book/reference/api
+      - file: book/reference/verification
+      - file: book/reference/speed
+      - file: book/reference/notation
+      - file: book/reference/differences
       - file: book/reference/contributing

@@ -187,26 +187,22 @@ def plot_molecule(equation: Any, ax: Any, zoom: bool) -> Any:
     volume = Rectangle((here + low) / 2, *(high - low) / 2, facecolor=ORANGE, alpha=0.3, zorder=2)
     ax.add_patch(volume).set_clip_path(material_patch(ax, plate, fill=False))
     for index, value in equation.coefficients.items():
-        point, own = equation.positions[index], index == equation.node
-        ax.plot(*np.transpose([here, point]), color=ORANGE, linewidth=2, zorder=5)
-        box = {
-            "boxstyle": "round,pad=0.3",
-            "facecolor": "white",
-            "edgecolor": ORANGE,
-            "linewidth": 1 + own,
-        }
-        text = f"{value:.{0 if own else 3}f}".replace("-", "−")
-        ax.text(
-            *point,
-            text,
-            ha="center",
-            va="center",
-            fontsize="small",
-            color=INK,
-            bbox=box,
-            zorder=7 + own,
+        point, own = np.array(equation.positions[index]), index == equation.node
+        ax.plot(*np.transpose([here, point]), "o-", color=ORANGE, linewidth=2, ms=5, zorder=5)
+        # A short arm has its label beyond its end, and clear of the node's own.
+        place = [x[i] for x, i in zip(plate.axes, index, strict=True)]
+        short = not np.allclose(place, point, rtol=0, atol=plate.tol)
+        beyond = 14 * np.sign(place - here) * [1.9, 1] * short
+        box = {"boxstyle": "round", "fc": "white", "ec": ORANGE, "linewidth": 1 + own}
+        style = {"ha": "center", "va": "center", "fontsize": "small", "color": INK, "bbox": box}
+        text = f"{round(value, 3):g}".replace("-", "−")
+        anchor = (
+            point
+            if not short or np.hypot(*(point - here)) > np.hypot(*(place - point))
+            else (here + place) / 2
         )
+        ax.annotate(text, anchor, beyond, textcoords="offset points", zorder=7 + own, **style)
     if zoom:
-        middle, reach = (low + high) / 2, 0.7 * (high - low).max()
+        middle, reach = (low + high) / 2, 0.75 * (high - low).max()
         ax.set(xlim=middle[0] + [-reach, reach], ylim=middle[1] + [-reach, reach])
     return ax

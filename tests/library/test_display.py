@@ -54,10 +54,10 @@ def test_equation_is_typeset():
     assert equation._repr_latex_().startswith(r"$$4\,T_{1,1} - 0.4\,T_{0,1}")
     assert sorted(t.get_text() for t in equation.plot().texts) == [
         "4",
-        "−0.400",
-        "−0.400",
-        "−1.600",
-        "−1.600",
+        "−0.4",
+        "−0.4",
+        "−1.6",
+        "−1.6",
     ]
 
 
