@@ -34,6 +34,8 @@ sphinx:
     autodoc_typehints: none
     exercise_style: solution_follow_exercise
     math_numfig: false # equations count from 1 on each page
+    napoleon_use_ivar: true
+    napoleon_use_param: false
     nb_code_prompt_show: Show the code
     nb_code_prompt_hide: Hide the code
     nb_ipywidgets_js: {} # the sliders need no script from outside

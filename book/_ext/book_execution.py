@@ -57,12 +57,15 @@ def fill_cache(app: Sphinx, env: BuildEnvironment, docnames: list[str]) -> None:
                 cache.match_cache_notebook(notebook)
             except KeyError:
                 pending[path] = notebook
-    if len(pending) < 2:
-        return
 
     def run(path: Path) -> nbformat.NotebookNode:
-        timeout = app.config.nb_execution_timeout
-        return NotebookClient(pending[path], timeout=timeout).execute(cwd=str(path.parent))
+        client = NotebookClient(
+            pending[path],
+            timeout=app.config.nb_execution_timeout,
+            record_timing=False,  # timings would change the notebook's key in the cache
+            coalesce_streams=True,  # MyST-NB would end a line wherever printing paused
+        )
+        return client.execute(cwd=str(path.parent))
 
     pool = ThreadPoolExecutor(min(os.cpu_count() or 1, 8))
     try:

@@ -80,7 +80,7 @@ def two_pages(tmp_path_factory):
             SLIDER.format(values=[1, 2, 4]),
             "### Exercise 1: Sums\n\nAdd them.",
             "#### Solution",
-            "print(40 + 2)",
+            "print(4, end='', flush=True)\nprint(2)",
             "## Next\n\nThe end.",
         ]
 
@@ -88,6 +88,7 @@ def two_pages(tmp_path_factory):
     site = small_book(root, one=cells("one"), two=cells("two"))
     result = build(root)
     assert result.returncode == 0, result.stdout
+    assert result.stdout.count("Using cached notebook") == 2, "a notebook was run twice"
     return site
 
 
