@@ -28,7 +28,7 @@ def attempt(function: Callable[..., Any], *args: Any, without: tuple[str, ...] =
 
     Examples
     --------
-    >>> attempt(lambda a, b: a + b, 1, 2)
+    >>> attempt(sum, [1, 2])
     3
     """
     __tracebackhide__ = True  # the student's traceback shows their code, not this

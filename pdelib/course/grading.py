@@ -60,12 +60,17 @@ def grade_class(
         print(f"{len(submissions) - len(waiting)} of {len(submissions)} were already graded.")
     if waiting:
         _check_master(master, settings)
-        with ThreadPoolExecutor(jobs) as pool, tqdm(total=len(waiting), unit="student") as bar:
+        with (
+            ThreadPoolExecutor(jobs) as pool,
+            tqdm(total=len(waiting), unit="student", smoothing=0) as bar,
+        ):
             try:
                 pending = {pool.submit(grade, *item) for item in waiting}
                 while pending:  # Windows cannot interrupt a wait that has no timeout
                     done, pending = wait(pending, timeout=0.25)
-                    bar.update(len([future.result() for future in done]))
+                    for future in done:
+                        future.result()
+                        bar.update()
             finally:
                 settings.stop.set()
                 pool.shutdown(cancel_futures=True)

@@ -90,6 +90,7 @@ class _Kernel:
     def __init__(self, folder: Path, settings: Settings) -> None:
         self.folder, self.settings = folder, settings
         self.family: set[psutil.Process] = set()
+        self.searched = 0.0
 
     def start(self, tries: int = 3) -> None:
         env = {k: v for k, v in os.environ.items() if k != "MPLBACKEND"}
@@ -168,18 +169,23 @@ class _Kernel:
     def _usage(self) -> tuple[float, int]:
         """Processor seconds and bytes of memory, over the kernel and all that it started."""
         cpu, memory = 0.0, 0
-        with suppress(psutil.Error):
-            self.family.update(self.process.children(recursive=True))
+        if time.monotonic() - self.searched > 1:  # this reads the whole process table
+            self._find_children()
         for process in self.family:
             with suppress(psutil.Error):
                 cpu += sum(process.cpu_times()[:2])
                 memory += process.memory_info().rss
         return cpu, memory
 
+    def _find_children(self) -> None:
+        self.searched = time.monotonic()
+        with suppress(psutil.Error):
+            self.family.update(self.process.children(recursive=True))
+
     def close(self) -> None:
         if not self.family:
             return
-        self._usage()
+        self._find_children()
         for process in psutil.process_iter():  # one that left the family still works in our folder
             with suppress(psutil.Error, OSError):
                 newer = process.create_time() >= self.process.create_time()

@@ -16,6 +16,7 @@ from pdelib.course.files import CourseError, digest, write
 
 COLUMNS = ["student", "score", "max_score", "status"]
 MARKERS = ("SOLUTION", "HIDDEN TESTS", "MARK SCHEME")
+HEADING = re.compile(r"^#+ +(.+?)(?: \([\d.]+ points?\))?$", re.M)
 # What is left of a marker that nbgrader did not recognise, and so did not act on.
 MISSPELT = re.compile(r"^\s*[#=]+\s*(BEGIN|END)[\s_]*(SOLUTION|HIDDEN|MARK)", re.I | re.M)
 
@@ -58,8 +59,8 @@ class Master:
         headings, prompt = [], ""
         for cell in self.cells:
             if cell.cell_type == "markdown" and not utils.is_solution(cell):
-                headings += re.findall(r"^#+ +(.+)", cell.source, re.M)
-                prompt = cell.source
+                headings += HEADING.findall(cell.source)
+                prompt = HEADING.sub("", cell.source).strip()
             if utils.is_grade(cell) or utils.is_task(cell):
                 name, points = grade_id(cell), float(cell.metadata.nbgrader.get("points", 0))
                 if name.lower() in (*COLUMNS, "comment", *(q.name.lower() for q in questions)):

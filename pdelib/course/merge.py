@@ -57,6 +57,8 @@ def merge(master: Master, cells: list[NotebookNode]) -> Merged:
         raise CourseError("wrong notebook: it does not hold this assignment's questions")
 
     merged = Merged()
+    if any("\ufffd" in cell.source for cell in cells):
+        merged.notes += ["not saved as UTF-8: some letters were lost"]
     merged.code += [(c.source, None, "an added cell") for c in added[-1] if c.cell_type == "code"]
     for n, (original, blank) in enumerate(zip(master.cells, handout, strict=True)):
         name = grade_id(blank) or f"cell {n + 1}"
@@ -83,6 +85,9 @@ def merge(master: Master, cells: list[NotebookNode]) -> Merged:
             nearby = added[n] if copies[n] else added[n - 1]
             parts = changed + [c for c in nearby if c.cell_type != "code" or utils.is_task(blank)]
             texts = [c.source for c in parts if c.source != blank.source]
+            if not any(texts) and handout[n - 1].cell_type == "markdown" and n - 1 not in asked:
+                # Some type into the question itself.
+                texts = [c.source.replace(handout[n - 1].source, "") for c in copies[n - 1]]
             merged.answers[name] = "\n\n".join(texts).strip()
     return merged
 

@@ -30,21 +30,23 @@ class Sheet:
         text = self._decode().removeprefix("\ufeff")
         self.delimiter, self.rows, self.top = self._parse(re.sub(r"^sep=.\r?\n", "", text))
         self.header = self.rows[self.top]
-        ours = {_key(name) for name in self.columns[len(COLUMNS) :]}
+        ours = {_column(name) for name in self.columns[len(COLUMNS) :]}
         renamed = state and state["master"] != master.path.name and state["title"] != master.title
-        if renamed or not ours & set(map(_key, self.header)):
+        if renamed or not ours & set(map(_column, self.header)):
             raise CourseError(f"{self.path} belongs to another assignment. Use another --out.")
 
     def _decode(self) -> str:
-        if b"\0" in self.old[:200] and not self.old.startswith(b"PK"):
+        if self.old[:2] in (b"\xff\xfe", b"\xfe\xff") or b"\0" in self.old[:2]:
             big = self.old.startswith((b"\xfe\xff", b"\0"))
             return self.old.decode("utf-16-be" if big else "utf-16-le", "replace")
         try:
             return self.old.decode("utf-8")
         except UnicodeDecodeError:
-            texts = {page: self.old.decode(page, "replace") for page in CODE_PAGES}
+            texts = {page: self.old.decode(page, "replace") for page in (*CODE_PAGES, "utf-8")}
             page = max(texts, key=lambda p: sum(name in texts[p] for name in self.written))
-            self.warn(f"{self.path} is not UTF-8; read as {page}. Check the accents you typed.")
+            self.warn(
+                f"{self.path} is not valid UTF-8; read as {page}. Check the accents you typed."
+            )
             return texts[page]
 
     def _parse(self, text: str) -> tuple[str, list[list[str]], int]:
@@ -56,7 +58,7 @@ class Sheet:
             top = None
             try:
                 for row in reader:
-                    if top is None and {"student", "score"} <= set(map(_key, row)):
+                    if top is None and {"student", "score"} <= set(map(_column, row)):
                         top = len(rows)
                     rows.append(row)
             except csv.Error:
@@ -74,8 +76,10 @@ class Sheet:
         """Enter the results and save. Returns each student's row, typed marks included."""
         width = max(map(len, self.rows))
         self.header += [""] * (width - len(self.header))
-        self.header += [c for c in self.columns if _key(c) not in map(_key, self.header)]
-        index = {_key(name): n for n, name in reversed(list(enumerate(self.header)))}
+        if missing := [c for c in self.columns if _column(c) not in map(_column, self.header)]:
+            self.warn(f"Added columns that {self.path} lacked: {', '.join(missing)}.")
+            self.header += missing
+        index = {_column(name): n for n, name in reversed(list(enumerate(self.header)))}
         body = self.rows[self.top + 1 :]
         for short in body:
             short += [""] * (len(self.header) - len(short))
@@ -92,7 +96,7 @@ class Sheet:
             cells |= self._fill(student, result, cells)
             for name, n in index.items():
                 row[n] = cells[name]
-            entered[student] = {name: cells[_key(name)] for name in self.columns}
+            entered[student] = {name: cells[_column(name)] for name in self.columns}
             entered[student]["comment"] = cells.get("comment", "")
         if others := [row[at] for row in body if row[at].strip()]:
             self.warn(f"Kept rows that match no submission in this run: {', '.join(others)}.")
@@ -115,13 +119,13 @@ class Sheet:
 
         def enter(column: str, value: float | str) -> float:
             text = _as_text(value) if isinstance(value, str) else f"{value:g}"
-            found, now[column] = cells[_key(column)], text
+            found, now[column] = cells[_column(column)], text
             if found.strip() and not any(_same(found, v) for v in (text, before.get(column, ""))):
                 self.warn(f"Kept your {column} for {student}: {found} (automatic: {text}).")
                 text = found
             elif self.delimiter == ";" and not isinstance(value, str):
                 text = text.replace(".", ",")  # where Excel writes semicolons, it reads commas
-            filled[_key(column)] = text
+            filled[_column(column)] = text
             if (typed := number(text)) is None and not isinstance(value, str):
                 self.warn(f"'{text}' is not a number, so {student}'s score counts {value:g}.")
                 return value
@@ -149,6 +153,10 @@ def _as_text(text: str) -> str:
 def _key(text: str) -> str:
     text = unicodedata.normalize("NFC", text).replace(";'", ";")
     return " ".join(text.split()).lstrip("'").casefold()
+
+
+def _column(heading: str) -> str:
+    return _key(heading).replace(" ", "_")
 
 
 def _same(found: str, ours: str) -> bool:

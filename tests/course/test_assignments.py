@@ -101,8 +101,9 @@ def test_the_master_scores_full_marks_and_the_blank_version_zero(name):
 
 @pytest.mark.parametrize("name", NAMES)
 def test_the_points_in_the_headings_are_the_points_given(name):
+    text = "\n".join(cell.source for cell in load(name).cells)
     for question in load(name).questions:
-        assert re.search(rf"\({question.points:g} points?\)$", question.heading), question.name
+        assert f"# {question.heading} ({question.points:g} point" in text
     assert sum(question.points for question in load(name).questions) == 20
 
 

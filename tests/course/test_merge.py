@@ -8,7 +8,7 @@ from pdelib.course.files import CourseError
 from pdelib.course.master import Master
 from pdelib.course.merge import merge, read_cells
 
-SETUP, DOUBLE, Q_DOUBLE, WHY = 1, 3, 4, 9  # positions in the notebook
+DOUBLE, Q_DOUBLE, WHY = 3, 4, 9  # positions in the notebook
 ORDER = ["setup", "double", "q_double", "square", "q_square"]
 
 
@@ -33,6 +33,11 @@ def test_encodings_and_windows_line_ends(master, notebook, encoding):
         cell["source"] = cell["source"].replace("\n", "\r\n").splitlines(keepends=True)
     result = merged(master, made, encoding)
     assert (names(result), result.notes, result.answers) == (ORDER, [], {"why": "Linéaire."})
+
+
+def test_a_legacy_encoding_is_graded_and_reported(master, notebook):
+    result = merged(master, notebook(why="Linéaire."), "cp1252")
+    assert names(result) == ORDER and "not saved as UTF-8" in result.notes[0]
 
 
 @pytest.mark.parametrize("lost", [["metadata"], ["id"], ["metadata", "id"]])
@@ -74,6 +79,13 @@ def test_added_cells_keep_their_place_and_added_text_is_part_of_the_answer(maste
     result = merged(master, made)
     assert names(result) == ["setup", "an added cell", *ORDER[1:]]
     assert result.answers == {"why": "Written below."}
+
+
+def test_an_answer_typed_into_the_question_is_found(master, notebook):
+    made = notebook(why="YOUR ANSWER HERE")
+    assert merged(master, made).answers == {"why": ""}
+    made["cells"][WHY - 1]["source"] += "\n\nWritten above."
+    assert merged(master, made).answers == {"why": "Written above."}
 
 
 def test_an_edited_given_cell_runs_and_then_the_masters(master, notebook):

@@ -55,7 +55,7 @@ def test_marks_survive_a_spreadsheet(master, tmp_path, encoding, delimiter, star
     update(tmp_path, master, {"José": (2, 0), "李雷": (0, 0), "00712": (2, 3)})
     half = "3,5" if delimiter == ";" else "3.5"
     typed = [  # sorted, rearranged, reformatted, with a column added and the zeros dropped
-        ["Why", "student", "score", "max_score", "status", "q_double", "q_square", "comment"],
+        ["Why", "student", "score", "max_score", "status", "Q double", "q_square", "comment"],
         ["1", "712", "5.00", "5", "ok", "2", "3", ""],
         [],
         ["2", "李雷", "0.00", "5", "ok", "0", "0", "", "note in a column with no heading"],
@@ -97,6 +97,14 @@ def test_without_the_state_every_difference_counts_as_typed(master, tmp_path):
     row = update(tmp_path, master, {"ana": (0, 3)}, warnings)["ana"]
     assert (row["score"], row["q_double"], row["why"]) == ("4", "1", "2")
     assert warnings == ["Kept your q_double for ana: 1 (automatic: 0)."]
+
+
+def test_a_renamed_column_is_kept_and_reported(master, tmp_path):
+    resave(tmp_path, [[*HEADER[:-1], "essay"], ["ana", "5", "5", "ok", "2", "3", "4"]])
+    warnings = []
+    update(tmp_path, master, {"ana": (2, 3)}, warnings)
+    assert [row[-2:] for row in read(tmp_path)] == [["essay", "why"], ["4", ""]]
+    assert warnings[0].endswith("lacked: why.")
 
 
 def test_a_row_that_could_be_anyones_is_kept_and_given_to_nobody(master, tmp_path):
