@@ -10,10 +10,10 @@ book: $(READY)
 	@echo "Open $(CURDIR)/_build/html/index.html in a browser."
 
 lab: $(READY)
-	$(BIN)/jupyter lab book/welcome.ipynb --ServerApp.root_dir=.
+	$(BIN)/jupyter lab book/welcome.ipynb --ServerApp.root_dir=. $(ARGS)
 
 test: $(READY)
-	$(BIN)/pytest
+	$(BIN)/pytest $(ARGS)
 
 lint: $(READY)
 	$(BIN)/ruff check .
