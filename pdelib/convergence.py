@@ -81,6 +81,8 @@ def convergence_study(
     0.2  6.65e-03   1.99
     0.1  1.67e-03   2.00
     """
+    if not callable(run):
+        raise ProblemError("run must be a function of the step, as in lambda dx: ...")
     sizes, least = array(steps, "steps"), 3 if exact is None else 2
     if sizes.ndim != 1 or len(set(sizes)) < max(len(sizes), least) or (sizes <= 0).any():
         raise ProblemError(f"steps must be {least} or more different numbers, all above 0.")

@@ -6,7 +6,7 @@ import numpy as np
 
 from pdelib.errors import ProblemError
 from pdelib.problem.base import require
-from pdelib.problem.checks import Array, array, count, number
+from pdelib.problem.checks import Array, array, broadcast, count, number
 from pdelib.problem.conditions import Fixed
 from pdelib.problem.plate import Plate
 from pdelib.problem.rod import Rod
@@ -17,12 +17,8 @@ def _simple_edges(problem: Any, method: str) -> list[float]:
     """Return the edge temperatures, if the problem is one that the series describes."""
     sides = [getattr(problem, side) for side in problem.sides]
     numbers: list[Any] = [side.value if isinstance(side, Fixed) else None for side in sides]
-    numbers += [
-        problem.initial,
-        problem.source,
-        problem.diffusivity or 1.0,
-        problem.conductivity or 1.0,
-    ]
+    numbers += [problem.initial, problem.source]
+    numbers += [problem.diffusivity or 1.0, problem.conductivity or 1.0]
     extras = [getattr(problem, name, 0) for name in ("regions", "cutouts", "velocity", "decay")]
     plain = getattr(problem, "geometry", "slab") == "slab" and not any(extras)
     if not (plain and all(isinstance(n, float) for n in numbers) and problem.source == 0):
@@ -58,6 +54,7 @@ def rod_series(rod: Rod, x: Any, t: Any, terms: int = 200) -> Any:
     left, right = _simple_edges(rod, "rod_series")
     point = coordinates(1, x)
     require_inside(rod.contains(*point), point)
+    broadcast(x=x, t=t)
     s, kt = (point[0] - rod.x[0]) / rod.length, _elapsed(rod, t) / rod.length**2
     T = left + (right - left) * s
     for n in range(1, count(terms, "terms") + 1):

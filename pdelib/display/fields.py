@@ -9,15 +9,29 @@ from matplotlib.ticker import MaxNLocator
 from matplotlib.tri import Triangulation
 
 from pdelib.errors import ProblemError
-from pdelib.problem.checks import Array
+from pdelib.problem.checks import Array, increasing
 
 INK = "#222222"
 HALO: list[Any] = [patheffects.withStroke(linewidth=2.5, foreground="white")]
+TEXT: dict[str, Any] = {"ha": "center", "va": "center", "fontsize": "small", "color": INK}
 
 
 def axes_or_new(ax: Any) -> Any:
     """Return `ax`, or the axes of a new figure if it is None."""
     return plt.subplots(layout="constrained")[1] if ax is None else ax
+
+
+def frame(ax: Any) -> Any:
+    """Give the axes equal scales and their names, and return them."""
+    ax.set(xlabel="x", ylabel="y", aspect="equal")
+    ax.grid(False)
+    return ax
+
+
+def require_legible(labels: int, cure: str) -> None:
+    """Refuse to write more numbers on a picture than can be read."""
+    if labels > 400:
+        raise ProblemError(f"{labels} labels would not be legible. {cure}")
 
 
 def draw_field(
@@ -35,17 +49,18 @@ def draw_field(
     """Fill contours of values on a triangulation, or of ``values[i, j]`` on the axes (x, y)."""
     if not np.isfinite(values).all():
         raise ProblemError("These temperatures have overflowed. Plot an earlier time, or lower dt.")
-    least, most = float(values.min()), float(values.max())
-    low, high = least if vmin is None else vmin, most if vmax is None else vmax
+    if vmin is not None and vmax is not None and vmin > vmax:
+        raise ProblemError(f"vmin={vmin:g} is above vmax={vmax:g}. Swap them.")
+    shown = values.clip(-np.inf if vmin is None else vmin, vmax)
+    low = float(shown.min() if vmin is None else vmin)
+    high = float(shown.max() if vmax is None else vmax)
     if high - low <= 1e-9 * max(abs(low), abs(high)):
         low, high = low - 0.5, low + 0.5
     if np.ndim(levels) == 0:
         nice = MaxNLocator(levels, steps=[1, 2, 2.5, 5, 10]).tick_values(low, high)
-        levels = (
-            np.union1d(np.clip(nice, low, high), [low, high])
-            if (vmin, vmax) != (None, None)
-            else nice
-        )
+        chosen = (vmin, vmax) != (None, None)  # then the scale ends exactly there
+        levels = np.union1d(np.clip(nice, low, high), [low, high]) if chosen else nice
+    levels = increasing(levels, "levels")
     # Values beyond the scale take the colour at its end.
     margin = 1e-9 * (levels[-1] - levels[0])
     values = np.clip(values, levels[0] + margin, levels[-1] - margin)
@@ -56,15 +71,9 @@ def draw_field(
     if colorbar:
         beside = ax.inset_axes((1.03, 0, 0.04, 1))  # as tall as the axes, whatever their shape
         bar = ax.figure.colorbar(filled, cax=beside, label=label, spacing="proportional")
-        bar.set_ticks(
-            [
-                v
-                for v in MaxNLocator(6, steps=[1, 2, 5, 10]).tick_values(levels[0], levels[-1])
-                if levels[0] - margin <= v <= levels[-1] + margin
-            ]
-        )
-    ax.set(xlabel="x", ylabel="y", aspect="equal")
-    ax.grid(False)
+        ticks = MaxNLocator(6, steps=[1, 2, 5, 10]).tick_values(levels[0], levels[-1])
+        bar.set_ticks([v for v in ticks if levels[0] - margin <= v <= levels[-1] + margin])
+    frame(ax)
     return filled
 
 

@@ -6,23 +6,32 @@ import numpy as np
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.tri import Triangulation
 
-from pdelib.display.fields import HALO, INK, axes_or_new, draw_arrows, draw_field
-from pdelib.display.problems import BLUE, GREEN, GREY, ORANGE, TINTS, _pen, describe, draw_outline
+from pdelib.display.fields import (
+    HALO,
+    INK,
+    TEXT,
+    axes_or_new,
+    draw_arrows,
+    draw_field,
+    frame,
+    require_legible,
+)
+from pdelib.display.problems import BLUE, GREEN, GREY, ORANGE, TINTS, describe, draw_outline, pen
 from pdelib.display.tables import Table, fixed, grid_table
-from pdelib.errors import ProblemError
-from pdelib.problem.body import Body
+from pdelib.problem.body import Body, unnamed_boundary
 from pdelib.problem.checks import Array
 from pdelib.problem.mesh import Mesh
 from pdelib.solution.base import at_time
 
 EDGE_COLOURS = ORANGE, BLUE, GREEN, "#cc79a7", "#e69f00", "#56b4e9", INK
-CENTRED: dict[str, Any] = {"ha": "center", "va": "center", "fontsize": "small", "zorder": 5}
+CENTRED = TEXT | {"zorder": 5}
+COARSER = "Use a coarser mesh."
 
 
 def plot_mesh(mesh: Mesh, ax: Any, numbers: bool, names: bool) -> Any:
     """Draw the triangles, with a tint for each region and a colour for each named edge."""
     if numbers:
-        _require_legible(len(mesh.triangles))
+        require_legible(len(mesh.triangles), COARSER)
     ax, corners, key = axes_or_new(ax), mesh.nodes[mesh.triangles], []
     ax.add_collection(PolyCollection(list(corners), facecolors=TINTS[0], linewidths=0))
     for n, (name, cells) in enumerate(mesh.regions.items() if len(mesh.regions) > 1 else ()):
@@ -37,15 +46,16 @@ def plot_mesh(mesh: Mesh, ax: Any, numbers: bool, names: bool) -> Any:
     if numbers:
         ring = {"boxstyle": "circle,pad=0.25", "facecolor": "white", "edgecolor": INK}
         for n in np.unique(mesh.triangles):
-            ax.text(*mesh.nodes[n], n, color=INK, bbox=ring, **CENTRED)
+            ax.text(*mesh.nodes[n], n, bbox=ring, **CENTRED)
         for n, centre in enumerate(corners.mean(axis=1)):
-            ax.text(*centre, n, color=BLUE, style="italic", **CENTRED)
-    return _frame(ax)
+            ax.text(*centre, n, style="italic", **CENTRED | {"color": BLUE})
+    return _fit(ax)
 
 
 def plot_solution(
     solution: Any,
     ax: Any,
+    held: Array,
     t: Any = None,
     flux: bool = False,
     mesh: bool = False,
@@ -53,12 +63,12 @@ def plot_solution(
     conditions: bool = True,
     **options: Any,
 ) -> Any:
-    """Draw the temperatures of a plate or body."""
+    """Draw the temperatures of a plate or body. The `held` nodes have an edge's label."""
     problem, grid = solution.problem, solution.mesh
     T = at_time(solution.nodal, solution.t, t)[0]
     used, triangles = np.unique(grid.triangles, return_inverse=True)
     if values:
-        _require_legible(len(used))
+        require_legible(len(used), COARSER)
     arrows = _arrows(solution, t) if flux else None
     ax = axes_or_new(ax)
     x, y = grid.nodes[used].T
@@ -71,8 +81,8 @@ def plot_solution(
         draw_outline(ax, problem, conditions)
     if arrows:
         draw_arrows(ax, *arrows)
-    for n in np.setdiff1d(used, solution._equations.held if conditions else []) if values else ():
-        ax.text(*grid.nodes[n], fixed(T[n], 1), color=INK, path_effects=HALO, **CENTRED)
+    for n in np.setdiff1d(used, held if conditions else []) if values else ():
+        ax.text(*grid.nodes[n], fixed(T[n], 1), path_effects=HALO, **CENTRED)
     return ax
 
 
@@ -100,12 +110,13 @@ def _draw_conditions(ax: Any, body: Body, labelled: bool) -> None:
         border = Mesh(mesh.nodes, mesh.triangles[cells]).boundary
         _draw_pairs(ax, mesh, border, color="white", linewidth=0.7)
     edges = [(name, mesh.edges[name], condition) for name, condition in body.edges.items()]
-    for name, pairs, condition in [*edges, ("other edges", body._other_pairs, body.other_edges)]:
+    edges.append(("other edges", unnamed_boundary(mesh, body.edges), body.other_edges))
+    for name, pairs, condition in edges:
         if len(pairs):
-            lines = _draw_pairs(ax, mesh, pairs, **(_pen(condition) if labelled else plain))
+            lines = _draw_pairs(ax, mesh, pairs, **(pen(condition) if labelled else plain))
             key.append((lines, name + ": " + describe(condition).replace("$T_a$", "Tₐ")))
     _draw_key(ax, key if labelled else [])
-    _frame(ax)
+    _fit(ax)
 
 
 def _draw_sides(ax: Any, mesh: Mesh, colour: str, alpha: float = 1.0) -> None:
@@ -113,8 +124,8 @@ def _draw_sides(ax: Any, mesh: Mesh, colour: str, alpha: float = 1.0) -> None:
     ax.triplot(*mesh.nodes.T, mesh.triangles, color=colour, lw=width, alpha=alpha, marker="")
 
 
-def _draw_pairs(ax: Any, mesh: Mesh, pairs: Array, **pen: Any) -> Any:
-    lines = LineCollection(list(mesh.nodes[pairs]), zorder=3, capstyle="round", **pen)
+def _draw_pairs(ax: Any, mesh: Mesh, pairs: Array, **style: Any) -> Any:
+    lines = LineCollection(list(mesh.nodes[pairs]), zorder=3, capstyle="round", **style)
     return ax.add_collection(lines)
 
 
@@ -126,14 +137,7 @@ def _draw_key(ax: Any, key: list[tuple[Any, str]]) -> None:
         ax.legend([artist for artist, _ in key], labels, frameon=False, fontsize="small", **place)
 
 
-def _frame(ax: Any) -> Any:
+def _fit(ax: Any) -> Any:
     ax.use_sticky_edges = False
     ax.autoscale()
-    ax.set(xlabel="x", ylabel="y", aspect="equal")
-    ax.grid(False)
-    return ax
-
-
-def _require_legible(labels: int) -> None:
-    if labels > 400:
-        raise ProblemError(f"{labels} labels would not be legible. Use a coarser mesh.")
+    return frame(ax)

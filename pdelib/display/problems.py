@@ -1,4 +1,4 @@
-"""Drawings of problems: outlines, regions, conditions and molecules."""
+"""Drawings of problems: outlines, regions and conditions."""
 
 from typing import Any
 
@@ -7,11 +7,11 @@ from matplotlib.collections import LineCollection
 from matplotlib.patches import PathPatch, Rectangle
 from matplotlib.path import Path
 
-from pdelib.display.fields import HALO, INK, axes_or_new
+from pdelib.display.fields import HALO, INK, TEXT, axes_or_new, frame
 from pdelib.problem.checks import Array
 from pdelib.problem.conditions import Condition, Convection, Fixed, Insulated
-from pdelib.problem.curves import Arc, Curve, split
-from pdelib.problem.plate import Plate
+from pdelib.problem.curves import Arc, Curve, side_probes, split
+from pdelib.problem.plate import Plate, by_condition
 
 # Okabe and Ito's colours, which readers with any common colour blindness can tell apart.
 BLUE, ORANGE, GREEN, GREY = "#0072b2", "#d55e00", "#009e73", "#8a8a8a"
@@ -29,7 +29,8 @@ def describe(condition: Condition) -> str:
     )
 
 
-def _pen(condition: Condition) -> dict[str, Any]:
+def pen(condition: Condition) -> dict[str, Any]:
+    """Return the style of line for an edge with this condition."""
     if isinstance(condition, Fixed):
         return {"color": INK, "linewidth": 1.8}
     if isinstance(condition, Insulated):
@@ -53,36 +54,30 @@ def material_patch(ax: Any, plate: Plate, **style: Any) -> PathPatch:
     return ax.add_patch(PathPatch(Path.make_compound_path(*loops), linewidth=0, **style))
 
 
-def draw_outline(ax: Any, plate: Plate, conditions: bool = True) -> None:
-    """Draw the true outline and the regions' borders, and label the edges if `conditions`."""
-    step = np.array([[-plate.tol], [plate.tol]])
+def draw_outline(ax: Any, plate: Plate, conditions: bool = True, gap: float = 10) -> None:
+    """Draw the outline and the regions' borders. Write the `conditions` `gap` points away."""
     for region in plate.regions:
-        traces = []
-        for curve in split(region.shape.curves(), plate.tol):
-            left, right = region.shape.contains(*(curve.point(0.5) + step * curve.normal(0.5)).T)
-            traces += [_trace(curve)] if left != right else []
+        curves = split(region.shape.curves(), plate.tol)
+        left, right = region.shape.contains(*side_probes(curves, plate.tol).T)
+        traces = [_trace(curves[n]) for n in np.flatnonzero(left != right)]
         lines = LineCollection(
             traces, colors=INK, linewidths=0.9, linestyles="--", path_effects=HALO
         )
         ax.add_collection(lines, autolim=False).set_clip_path(material_patch(ax, plate, fill=False))
-    edges: dict[tuple[str, int], list[Any]] = {}
-    for border in plate.outline:
-        edges.setdefault((border.name, id(border.condition)), []).append(border)
-    for borders in edges.values():
+    for borders in by_condition(plate.outline):
         traces = [_trace(border.curve) for border in borders]
         ax.add_collection(
-            LineCollection(traces, zorder=3, capstyle="round", **_pen(borders[0].condition))
+            LineCollection(traces, zorder=3, capstyle="round", **pen(borders[0].condition))
         )
         if conditions:
-            _label(ax, plate, borders)
-    margin = max(plate.width, plate.height) * (0.09 if conditions else 0.02)
+            _label(ax, plate, borders, gap)
+    margin = max(plate.width, plate.height) * (0.009 * gap if conditions else 0.02)
     ax.set_xlim(plate.x[0] - margin, plate.x[-1] + margin)
     ax.set_ylim(plate.y[0] - margin, plate.y[-1] + margin)
-    ax.set(xlabel="x", ylabel="y", aspect="equal")
-    ax.grid(False)
+    frame(ax)
 
 
-def _label(ax: Any, plate: Plate, borders: list[Any]) -> None:
+def _label(ax: Any, plate: Plate, borders: list[Any], gap: float) -> None:
     """Write an edge's condition beside its middle, or in the middle of a hole."""
     lengths = [border.curve.length for border in borders]
     middle = np.average([border.curve.point(0.5) for border in borders], axis=0, weights=lengths)
@@ -94,19 +89,9 @@ def _label(ax: Any, plate: Plate, borders: list[Any]) -> None:
         curve = borders[int(np.argmax(lengths))].curve
         middle, normal = curve.point(0.5), 2 * curve.normal(0.5)
     text = describe(borders[0].condition)
-    ax.annotate(
-        text if borders[0].name in plate.sides else text.replace(", ", "\n"),
-        middle,
-        10 * normal,
-        textcoords="offset points",
-        rotation=rotation,
-        ha="center",
-        va="center",
-        fontsize="small",
-        color=INK,
-        path_effects=HALO,
-        zorder=6,
-    )
+    text = text if borders[0].name in plate.sides else text.replace(", ", "\n")
+    style = {"rotation": rotation, "path_effects": HALO, "zorder": 6, **TEXT}
+    ax.annotate(text, middle, gap * normal, textcoords="offset points", **style)
 
 
 def _is_hole(borders: list[Any], middle: Array) -> bool:
@@ -114,7 +99,8 @@ def _is_hole(borders: list[Any], middle: Array) -> bool:
     return all((middle - b.curve.point(0.5)) @ b.curve.normal(0.5) > 0 for b in borders)
 
 
-def _draw_plate(ax: Any, plate: Plate, grid: bool, conditions: bool) -> PathPatch:
+def draw_plate(ax: Any, plate: Plate, grid: bool, conditions: bool, gap: float = 10) -> None:
+    """Draw the material, its regions, the grid and the outline."""
     material = material_patch(ax, plate, facecolor=TINTS[0])
     if plate.regions:
         x, y = (np.linspace(nodes[0], nodes[-1], 400) for nodes in plate.axes)
@@ -130,15 +116,14 @@ def _draw_plate(ax: Any, plate: Plate, grid: bool, conditions: bool) -> PathPatc
         x, y = np.meshgrid(*plate.axes)
         inside = plate.contains(x, y)
         ax.plot(x[inside], y[inside], "o", color=INK, ms=min(4, 50 / max(plate.shape)), zorder=3.5)
-    draw_outline(ax, plate, conditions)
-    return material
+    draw_outline(ax, plate, conditions, gap)
 
 
 def plot_problem(problem: Any, ax: Any, grid: bool, conditions: bool) -> Any:
     """Draw a rod or a plate, or a section through a box."""
     ax = axes_or_new(ax)
     if len(problem.shape) > 1:
-        _draw_plate(ax, as_plate(problem), grid, conditions)
+        draw_plate(ax, as_plate(problem), grid, conditions)
         return ax
     x, half = problem.x, problem.length / 30
     ax.add_patch(
@@ -148,7 +133,7 @@ def plot_problem(problem: Any, ax: Any, grid: bool, conditions: bool) -> Any:
         ax.plot(x, 0 * x, "o", color=INK, ms=4)
     for side, (_, outward) in problem.sides.items():
         end, condition = x[0 if outward < 0 else -1], getattr(problem, side)
-        ax.plot([end, end], [-half, half], **_pen(condition))
+        ax.plot([end, end], [-half, half], **pen(condition))
         if conditions:
             ax.text(end, 1.5 * half, describe(condition), ha=side, va="bottom", fontsize="small")
     ax.set(xlim=(x[0] - half, x[-1] + half), ylim=(-2 * half, 4 * half), aspect="equal", yticks=[])
@@ -168,41 +153,3 @@ def as_plate(problem: Any) -> Plate:
         flat = {k: (lambda: 0) if callable(v) else v for k, v in vars(condition).items()}
         sides[side] = type(condition)(**flat)
     return Plate(x=problem.x, y=problem.y, conductivity=1, **sides)
-
-
-def plot_molecule(equation: Any, ax: Any, zoom: bool) -> Any:
-    """Draw a node's control volume, and its arms labelled with their coefficients."""
-    ax, plate = axes_or_new(ax), equation.problem
-    _draw_plate(ax, plate, grid=True, conditions=not zoom)
-    here = np.array(equation.positions[equation.node])
-    low, high = (
-        np.array(
-            [
-                x[np.clip(i + step, 0, len(x) - 1)]
-                for x, i in zip(plate.axes, equation.node, strict=True)
-            ]
-        )
-        for step in (-1, 1)
-    )
-    volume = Rectangle((here + low) / 2, *(high - low) / 2, facecolor=ORANGE, alpha=0.3, zorder=2)
-    ax.add_patch(volume).set_clip_path(material_patch(ax, plate, fill=False))
-    for index, value in equation.coefficients.items():
-        point, own = np.array(equation.positions[index]), index == equation.node
-        ax.plot(*np.transpose([here, point]), "o-", color=ORANGE, linewidth=2, ms=5, zorder=5)
-        # A short arm has its label beyond its end, and clear of the node's own.
-        place = [x[i] for x, i in zip(plate.axes, index, strict=True)]
-        short = not np.allclose(place, point, rtol=0, atol=plate.tol)
-        beyond = 14 * np.sign(place - here) * [1.9, 1] * short
-        box = {"boxstyle": "round", "fc": "white", "ec": ORANGE, "linewidth": 1 + own}
-        style = {"ha": "center", "va": "center", "fontsize": "small", "color": INK, "bbox": box}
-        text = f"{round(value, 3):g}".replace("-", "−")
-        anchor = (
-            point
-            if not short or np.hypot(*(point - here)) > np.hypot(*(place - point))
-            else (here + place) / 2
-        )
-        ax.annotate(text, anchor, beyond, textcoords="offset points", zorder=7 + own, **style)
-    if zoom:
-        middle, reach = (low + high) / 2, 0.75 * (high - low).max()
-        ax.set(xlim=middle[0] + [-reach, reach], ylim=middle[1] + [-reach, reach])
-    return ax

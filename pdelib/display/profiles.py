@@ -6,6 +6,7 @@ import matplotlib as mpl
 import numpy as np
 
 from pdelib.display.fields import axes_or_new
+from pdelib.display.tables import listed
 from pdelib.problem.checks import Array
 from pdelib.solution.base import at_time
 
@@ -17,7 +18,7 @@ def plot_profiles(
     ax = axes_or_new(ax)
     if times is not None and t is None:
         t = times[np.unique(np.linspace(0, len(times) - 1, 6).round().astype(int))]
-    shown = list(t) if np.ndim(t) else [t]
+    shown = listed(t)
     colours = mpl.colormaps["viridis"](np.linspace(0, 0.85, len(shown)))
     for moment, colour in zip(shown, colours, strict=True):
         profile, moment = at_time(values, times, moment)

@@ -5,11 +5,10 @@ from typing import Any
 import numpy as np
 from matplotlib.tri import Triangulation
 
-from pdelib.display.fields import INK, axes_or_new, draw_arrows, draw_field
+from pdelib.display.fields import TEXT, axes_or_new, draw_arrows, draw_field, require_legible
 from pdelib.display.problems import as_plate, draw_outline, material_patch
 from pdelib.display.profiles import plot_profiles
 from pdelib.display.tables import fixed, plane
-from pdelib.errors import ProblemError
 from pdelib.problem.checks import Array
 from pdelib.problem.conditions import Fixed
 
@@ -34,8 +33,8 @@ def _plot_plane(
     **options: Any,
 ) -> Any:
     plate, T = as_plate(solution.problem), plane(solution, t, z)
-    if values and T.size > 400:
-        raise ProblemError(f"{T.size} values would not be legible. Use table(), or a larger dx.")
+    if values:
+        require_legible(T.size, "Use table(), or a larger dx.")
     q = solution.flux(t) if flux else None
     ax = axes_or_new(ax)
     x, y = np.meshgrid(*plate.axes, indexing="ij")
@@ -53,23 +52,14 @@ def _plot_plane(
             qx, qy = qx[..., k], qy[..., k]
     shown = np.isfinite(T)
     for side, (axis, outward) in plate.sides.items():
-        if isinstance(
-            getattr(plate, side), Fixed
-        ):  # it has a label, and may have a singular corner
+        if isinstance(getattr(plate, side), Fixed):  # it has a label, and perhaps a jump at its end
             shown.swapaxes(0, axis)[0 if outward < 0 else -1] = False
     if q is not None:
         edges = T.size <= 100  # on a fine grid, arrows along the edges only clutter
         draw_arrows(ax, *(v[shown] if edges else v[1:-1, 1:-1] for v in (x, y, qx, qy)))
     if values:
         box = {"boxstyle": "round,pad=0.15", "facecolor": "white", "linewidth": 0, "alpha": 0.9}
-        style: dict[str, Any] = {
-            "ha": "center",
-            "va": "center",
-            "fontsize": "small",
-            "color": INK,
-            "bbox": box,
-        }
-        style["zorder"] = 5
+        style = TEXT | {"bbox": box, "zorder": 5}
         for a, b, value, up in zip(x[shown], y[shown], T[shown], qy[shown], strict=True):
             lift = 0 if q is None else -8 if up > 0 else 8  # out of the arrow's way
             ax.annotate(fixed(value, 1), (a, b), (0, lift), textcoords="offset points", **style)

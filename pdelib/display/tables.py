@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from pdelib.problem.checks import Array, count
+from pdelib.errors import ProblemError
+from pdelib.problem.checks import Array, array, count
 from pdelib.solution.base import at_time
 
 MOST_ROWS, MOST_COLUMNS = 41, 21
@@ -71,13 +72,21 @@ def grid_table(corner: str, x: Array, labels: Sequence[Any], values: Array, digi
     )
 
 
+def listed(t: Any) -> list[Any]:
+    """Return one time, or several, as a list."""
+    times = [None] if t is None else array(t, "t").ravel().tolist()
+    if not times:
+        raise ProblemError("t is empty. Give one time or more.")
+    return times
+
+
 def history_table(x: Array, values: Array, times: Array | None, t: Any, digits: int) -> Table:
-    """Tabulate a rod or string, with a row for each time, or for `t` alone."""
+    """Tabulate a rod or string, with a row for each time, or for those in `t`."""
     if times is not None and t is None:
         return grid_table("t \\ x", x, list(times), values, digits)
-    row, t = at_time(values, times, t)
-    corner, label = ("x", "T") if times is None else ("t \\ x", t)
-    return grid_table(corner, x, [label], row[None], digits)
+    rows, moments = zip(*(at_time(values, times, when) for when in listed(t)), strict=True)
+    corner, labels = ("x", ["T"]) if times is None else ("t \\ x", list(moments))
+    return grid_table(corner, x, labels, np.array(rows), digits)
 
 
 def plane(solution: Any, t: Any, z: Any) -> Array:

@@ -8,11 +8,12 @@ import numpy as np
 from scipy import ndimage
 
 from pdelib.elements.mesher import in_cells, mesh_plate
-from pdelib.problem.body import Body
+from pdelib.errors import ProblemError
+from pdelib.problem.body import Body, unnamed_boundary
 from pdelib.problem.checks import Array
 from pdelib.problem.conditions import Condition
-from pdelib.problem.mesh import Mesh
-from pdelib.problem.plate import Plate
+from pdelib.problem.mesh import Mesh, sides_of
+from pdelib.problem.plate import Plate, by_condition
 from pdelib.problem.rod import Rod
 
 PROPERTIES = ("conductivity", "diffusivity", "source")
@@ -79,11 +80,15 @@ def _plate(plate: Plate) -> Domain:
         )
         for name in PROPERTIES
     }
-    grouped: dict[tuple[str, int], tuple[Condition, list[Array]]] = {}
-    for (_, name, condition), pairs in zip(plate.outline, borders, strict=True):
-        if len(pairs):
-            grouped.setdefault((name, id(condition)), (condition, []))[1].append(pairs)
-    patches = [Patch(name, c, mesh._sides(np.vstack(p))) for (name, _), (c, p) in grouped.items()]
+    for region in plate.regions:
+        inside = region.shape.contains
+        if not inside(*probes.T).any() and not inside(plate.x[:, None], plate.y).any():
+            raise ProblemError(f"The region {region.shape} holds no material. Check its position.")
+    pairs = {border.curve: own for border, own in zip(plate.outline, borders, strict=True)}
+    patches = [
+        Patch(g[0].name, g[0].condition, sides_of(mesh, np.vstack([pairs[b.curve] for b in g])))
+        for g in by_condition(border for border in plate.outline if len(pairs[border.curve]))
+    ]
     edges = {
         name: np.concatenate([np.empty(0, int), *(p.sides for p in patches if p.name == name)])
         for name in (*plate.sides, *(cutout.name for cutout in plate.cutouts))
@@ -102,10 +107,10 @@ def _body(body: Body) -> Domain:
             layers[name] = Layers([0.0, *value.values()], owner)
         else:
             layers[name] = Layers([value])
-    edges = {name: mesh._sides(pairs) for name, pairs in mesh.edges.items()}
+    edges = {name: sides_of(mesh, pairs) for name, pairs in mesh.edges.items()}
     patches = [Patch(name, condition, edges[name]) for name, condition in body.edges.items()]
-    if len(rest := body._other_pairs):
-        patches.append(Patch("other_edges", body.other_edges, mesh._sides(rest)))
+    if len(rest := unnamed_boundary(mesh, body.edges)):
+        patches.append(Patch("other_edges", body.other_edges, sides_of(mesh, rest)))
         edges.setdefault("other_edges", patches[-1].sides)
     covered = np.concatenate([patch.sides for patch in patches])
     edges = {name: sides for name, sides in edges.items() if np.isin(sides, covered).all()}

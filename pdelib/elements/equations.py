@@ -17,8 +17,8 @@ from pdelib.problem.body import Body
 from pdelib.problem.checks import Array, array, choice
 from pdelib.problem.plate import Plate
 from pdelib.problem.rod import POWERS, Rod
-from pdelib.problem.values import sample, varies_in_time
-from pdelib.system import System, require_level
+from pdelib.problem.values import sample
+from pdelib.system import System, check_peclet, require_level
 
 
 class Equations(System):
@@ -53,30 +53,27 @@ class Equations(System):
     def __init__(self, problem: Rod | Plate | Body, *, mass: str = "consistent") -> None:
         require(problem, "finite_element", Rod, Plate, Body)
         self._lumped = choice(mass, "mass", ("consistent", "lumped")) == "lumped"
-        self._domain = domain = domain_of(problem)
+        self.domain = domain = domain_of(problem)
         self.problem, self.mesh = problem, domain.mesh
         self.nodes, self.elements = domain.nodes, domain.cells
         self.size, self.dimensions = self.nodes.shape
         power = POWERS[problem.geometry] if isinstance(problem, Rod) else 0
-        self._cells = Simplices(self.nodes, self.elements, power)
+        self.cells = Simplices(self.nodes, self.elements, power)
         if self.mesh is not None:
-            self._cells.size = self.mesh.areas
-        self._edges = [Edge(domain, patch, power) for patch in domain.patches]
-        self._k = conductivity(domain, self._cells)
+            self.cells.size = self.mesh.areas
+        self.edges = [Edge(domain, patch, power) for patch in domain.patches]
+        self._k = conductivity(domain, self.cells)
 
-        self._used, self._holders = np.zeros(self.size, dtype=bool), np.zeros(self.size)
-        self._used[self.elements.T] = True
-        for edge in self._edges:
+        self.used, self._holders = np.zeros(self.size, dtype=bool), np.zeros(self.size)
+        self.used[self.elements.T] = True
+        for edge in self.edges:
             self._holders[edge.nodes] += edge.fixed
         self.held = np.flatnonzero(self._holders)
-        self.free = np.flatnonzero(self._used & (self._holders == 0))
-        conditions = [edge.condition for edge in self._edges]
-        self._source_varies = varies_in_time(*domain.layers["source"].values)
-        self.stiffness_varies = varies_in_time(*(c.coefficient for c in conditions))
-        self.varies = self._source_varies or any(c.varies for c in conditions)
+        self.free = np.flatnonzero(self.used & (self._holders == 0))
+        super().__init__(domain.layers["source"].values, [edge.condition for edge in self.edges])
 
     def _property(self, name: str, t: float = 0.0) -> Array:
-        return evaluate(self._domain.layers[name], name, self._cells, t)
+        return evaluate(self.domain.layers[name], name, self.cells, t)
 
     @cached_property
     def _capacity(self) -> Any:
@@ -85,24 +82,25 @@ class Equations(System):
     @cached_property
     def _transport(self) -> Array | None:
         """The element matrices of a rod's velocity and decay."""
-        rod, cells = self.problem, self._cells
+        rod, cells = self.problem, self.cells
         if not isinstance(rod, Rod) or rod.velocity == rod.decay == 0:
             return None
-        carried = cells.load(self._capacity * self._property("velocity"))
-        advection = carried[:, :, None] * cells.gradients[0].T[:, None, :]
+        carried = self._capacity * self._property("velocity")
+        check_peclet(carried / self._k, cells.size[:, None])
+        advection = cells.load(carried)[:, :, None] * cells.gradients[0].T[:, None, :]
         return advection + cells.mass(self._capacity * self._property("decay"))
 
     def element_matrices(self) -> Array:
         """Return every element's matrix, without the terms that edges add."""
-        return self._cells.conduction(self._k) + (0 if self._transport is None else self._transport)
+        return self.cells.conduction(self._k) + (0 if self._transport is None else self._transport)
 
     def element_loads(self, t: float = 0.0) -> Array:
         """Return every element's share of the source, without the terms that edges add."""
-        return self._cells.load(self._property("source", t))
+        return self.cells.load(self._property("source", t))
 
     @cached_property
     def _inner_stiffness(self) -> Any:
-        K = self._cells.conduction_matrix(self._k)
+        K = self.cells.conduction_matrix(self._k)
         return K if self._transport is None else K + self._scatter(self._transport)
 
     @cached_property
@@ -114,7 +112,7 @@ class Equations(System):
 
     def stiffness(self, t: float = 0.0) -> Any:
         """Return the assembled matrix, with convective edges but before any node is held."""
-        edges = [edge for edge in self._edges if edge.condition.coefficient != 0]
+        edges = [edge for edge in self.edges if edge.condition.coefficient != 0]
         if not edges:
             return self._inner_stiffness.copy()
         local = np.concatenate([edge.on.mass(edge.exchange(t)[1]) for edge in edges])
@@ -123,8 +121,8 @@ class Equations(System):
 
     def load(self, t: float = 0.0) -> Array:
         """Return the assembled load: the sources, and what edges that are not fixed supply."""
-        F = self._scatter(self.element_loads(t)) if self._source_varies else self._steady_source + 0
-        for edge in self._edges:
+        F = self._scatter(self.element_loads(t)) if self.source_varies else self._steady_source + 0
+        for edge in self.edges:
             if not edge.fixed:
                 np.add.at(F, edge.cells, edge.on.load(edge.exchange(t)[0]))
         return F
@@ -136,23 +134,23 @@ class Equations(System):
     @cached_property
     def _mass(self) -> Any:
         if self._lumped:
-            return sparse.diags_array(self._scatter(self._cells.load(self._capacity)), format="csr")
-        return self._scatter(self._cells.mass(self._capacity))
+            return sparse.diags_array(self._scatter(self.cells.load(self._capacity)), format="csr")
+        return self._scatter(self.cells.mass(self._capacity))
 
     def held_values(self, t: float = 0.0) -> Array:
         """Return the temperatures of the `held` nodes: the mean, where fixed edges meet."""
         total = np.zeros(self.size)
-        for edge in self._edges:
+        for edge in self.edges:
             if edge.fixed:
                 total[edge.nodes] += edge.held_values(t)
         return total[self.held] / self._holders[self.held]
 
     def initial(self) -> Array:
         """Return the initial temperature of every node, before the held values are applied."""
-        value, T = self._domain.initial, np.zeros(self.size)
+        value, T = self.domain.initial, np.zeros(self.size)
         if isinstance(value, np.ndarray):
-            return np.where(self._used, value, 0.0)
-        T[self._used] = sample(value, "initial", list(self.nodes[self._used].T))
+            return np.where(self.used, value, 0.0)
+        T[self.used] = sample(value, "initial", list(self.nodes[self.used].T))
         return T
 
     def solve(self) -> Array:
@@ -163,15 +161,9 @@ class Equations(System):
         require_level(A, b)
         values = np.empty(len(b))
         if len(b):
-            order = self._banded_order(A)
+            order = banded_order(A, self.dimensions)
             values[order] = factor(A[order][:, order])(b[order])
-        return np.where(self._used, self.complete(values), np.nan)
-
-    def _banded_order(self, matrix: Any) -> Array:
-        """Return an order that keeps neighbours close, which makes factorising much quicker."""
-        if self.dimensions == 1 or not matrix.shape[0]:
-            return np.arange(matrix.shape[0])
-        return reverse_cuthill_mckee(matrix, symmetric_mode=True)
+        return np.where(self.used, self.complete(values), np.nan)
 
     def _nodal(self, T: Any) -> Array:
         T = array(T, "T", finite=False)
@@ -179,7 +171,7 @@ class Equations(System):
             raise ProblemError(
                 f"T has shape {T.shape}, but needs one value a node: ({self.size},)."
             )
-        return np.where(self._used, T, 0.0)
+        return np.where(self.used, T, 0.0)
 
     def reactions(self, T: Any, t: float = 0.0) -> Array:
         """Return ``stiffness @ T - load``: the heat that fixed edges supply in a steady state."""
@@ -187,5 +179,12 @@ class Equations(System):
 
     def element_fluxes(self, T: Any) -> Array:
         """Return ``-k' grad T`` in each element: one row an element, and one column an axis."""
-        k = self._k[:, 0] if self._k.shape[1] == 1 else self._k @ self._cells.rule
-        return (-k * self._cells.slopes(self._nodal(T))).T + 0.0
+        k = self._k[:, 0] if self._k.shape[1] == 1 else self._k @ self.cells.rule
+        return (-k * self.cells.slopes(self._nodal(T))).T + 0.0
+
+
+def banded_order(matrix: Any, dimensions: int) -> Array:
+    """Return an order that keeps neighbours close, which makes factorising much quicker."""
+    if dimensions == 1 or not matrix.shape[0]:
+        return np.arange(matrix.shape[0])
+    return reverse_cuthill_mckee(matrix, symmetric_mode=True)

@@ -3,13 +3,11 @@
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 from pdelib.errors import ProblemError
 from pdelib.problem.checks import Array
-from pdelib.problem.curves import Curve
-from pdelib.problem.mesh import Mesh, facing, pair_keys
+from pdelib.problem.curves import Curve, groups, side_probes
+from pdelib.problem.mesh import Mesh, directed_keys, facing, pair_keys
 from pdelib.problem.plate import Plate
 
 
@@ -28,17 +26,6 @@ def refusal(point: Array) -> ProblemError:
     )
 
 
-def side_probes(curves: list[Curve], tol: float) -> Array:
-    """Return a point just to the left, and one just to the right, of the middle of each curve."""
-    return np.array([c.point(0.5) + np.outer([-tol, tol], c.normal(0.5)) for c in curves])
-
-
-def groups(size: int, first: Array, second: Array) -> Array:
-    """Number the groups that form when each of `first` is linked to its partner in `second`."""
-    links = (np.ones(len(first), dtype=bool), (first.astype(np.int32), second.astype(np.int32)))
-    return connected_components(sparse.csr_array(links, shape=(size, size)), directed=False)[1]
-
-
 def keep_material(
     plate: Plate,
     nodes: Array,
@@ -55,12 +42,12 @@ def keep_material(
     real = chords[:, 0] != chords[:, 1]
     chords, owner = chords[real], owner[real]
     n, sides = len(nodes), facing(triangles)
-    keys = 2 * pair_keys(sides, n) + (sides[:, 0] > sides[:, 1])
+    keys = directed_keys(sides, n)
     order = np.argsort(keys, kind="stable")
     keys = keys[order]
 
     def side_along(pairs: Array) -> Array:
-        wanted = 2 * pair_keys(pairs, n) + (pairs[:, 0] > pairs[:, 1])
+        wanted = directed_keys(pairs, n)
         place = np.minimum(np.searchsorted(keys, wanted), len(keys) - 1)
         return np.where(keys[place] == wanted, order[place], -1)
 
@@ -101,9 +88,8 @@ def keep_material(
     pairs = facing(renumbered.reshape(-1, 3))[left]
     borders = [pairs[border[owner] == k] for k in range(len(plate.outline))]
     nodes, triangles = nodes[triangles.ravel()[kept][first]], number.reshape(-1, 3)
-    return PlateMesh(
-        _named(plate, nodes, triangles, borders, probes[face[solid]]), borders, probes[face[solid]]
-    )
+    probes = probes[face[solid]]
+    return PlateMesh(_named(plate, nodes, triangles, borders, probes), borders, probes)
 
 
 def _named(

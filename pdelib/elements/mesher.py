@@ -11,11 +11,11 @@ from typing import Any
 import numpy as np
 from scipy.spatial import Delaunay, KDTree, QhullError
 
-from pdelib.elements.faces import PlateMesh, groups, keep_material, refusal, side_probes
+from pdelib.elements.faces import PlateMesh, keep_material, refusal
 from pdelib.elements.locate import within
 from pdelib.problem.base import require
 from pdelib.problem.checks import Array
-from pdelib.problem.curves import Arc, Curve, distance, split, stations
+from pdelib.problem.curves import Arc, Curve, distance, groups, side_probes, split, stations
 from pdelib.problem.mesh import Mesh, facing, pair_keys
 from pdelib.problem.plate import Plate
 
@@ -137,12 +137,8 @@ def _nodes(plate: Plate, curves: list[Curve], cuts: list[Array]) -> tuple[Array,
 def _triangles(plate: Plate, nodes: Array, used: Array, on_curves: Array) -> Array:
     """Return anticlockwise Delaunay triangles that cover the whole rectangle."""
     nx, ny = plate.shape
-    cells = (np.arange(nx - 1) + nx * np.arange(ny - 1)[:, None]).reshape(-1, 1) + [
-        0,
-        1,
-        nx + 1,
-        nx,
-    ]
+    lower_left = np.arange(nx - 1) + nx * np.arange(ny - 1)[:, None]
+    cells = lower_left.reshape(-1, 1) + [0, 1, nx + 1, nx]
     whole = used[cells].all(axis=1)
     if len(nodes) > nx * ny:  # a cell stays whole if no other node is in the circle around it
         low, high = nodes[cells[:, 0]], nodes[cells[:, 2]]

@@ -8,22 +8,22 @@ This one statement gives the five-point formula, the ghost-node and convection f
 spacing and mixed materials, for rods, plates and boxes.
 """
 
-from collections.abc import Iterator
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
-from pdelib.errors import ProblemError, StabilityWarning, warn
+from pdelib.errors import ProblemError
 from pdelib.grid.layout import Layout, Links
 from pdelib.grid.volumes import Patch, Volumes
+from pdelib.grid.walls import Wall
 from pdelib.problem.base import GridProblem
 from pdelib.problem.checks import Array
 from pdelib.problem.conditions import Fixed
 from pdelib.problem.rod import Rod
-from pdelib.problem.values import sample, varies_in_time
-from pdelib.system import System
+from pdelib.problem.values import sample
+from pdelib.system import System, check_peclet
 
 Source = tuple[Any, Array | None, Array]  # a value, the nodes it reaches, and their volumes
 
@@ -36,9 +36,7 @@ class Balance(System):
         self.size, self.dimensions = self.layout.size, len(problem.shape)
         self.held = self.layout.held
         conditions = [patch.condition for patch in self.layout.true.patches]
-        self.source_varies = varies_in_time(*(layer.source for layer in problem.layers))
-        self.varies = self.source_varies or any(c.varies for c in conditions)
-        self.stiffness_varies = varies_in_time(*(c.coefficient for c in conditions))
+        super().__init__([layer.source for layer in problem.layers], conditions)
         for region in problem.layers[1:]:
             if not region.shape.contains(*self.layout.true.centres).any():
                 raise ProblemError(
@@ -101,55 +99,41 @@ class Balance(System):
             return []
         (k, capacity), dx = self.material, np.diff(rod.x)
         velocity = sample(rod.velocity, "velocity", true.centres)
-        peclet = (abs(velocity) * dx * capacity / k).max()
-        if peclet > 2 + 1e-9:
-            warn(
-                f"The cell Péclet number, velocity * dx / diffusivity, is {peclet:.3g}. Above 2 "
-                f"the answer may zigzag. Use dx={2 * dx.max() / peclet:.3g} or less.",
-                StabilityWarning,
-            )
+        check_peclet(velocity * capacity / k, dx)
         # Each half cell takes the slope of its cell, which makes a central difference.
         carried = (capacity * velocity / dx)[:, None] * true.halves[0].reshape(-1, 2)
         weights = np.array([np.append(0, carried[:, 1]), np.append(-carried[:, 0], 0)])
         decay = self.diagonal(self.capacity * sample(rod.decay, "decay", rod.axes))
         return [self.between(self.links[0][0], weights), decay]
 
-    def exchange(self, patch: Patch, t: float) -> tuple[Array, Array, Array]:
-        """Return gain and loss per unit area for a patch, and the resistance behind it.
+    def exchange(self, patch: Patch, t: float) -> tuple[Array, Array]:
+        """Return gain and loss per unit area for any one patch that is not fixed."""
+        return Wall(patch, self.layout.true).exchange(t)
 
-        The resistance is that of the material between a node and an edge that misses it. It is
-        negative for a ghost, and is then kept from more than doubling the exchange.
-        """
-        k, offset = self._behind(patch)
-        gain, loss = patch.condition.exchange(
-            lambda value: sample(value, patch.name, patch.where.T, t), k, patch.normal.sum(axis=1)
-        )
-        series = np.maximum(1 + loss * offset / k, 0.5)
-        return gain / series, loss / series, offset / k
+    def walls(self, volumes: Volumes) -> list[Wall]:
+        """Return the edges that are not fixed."""
+        patches = [p for p in volumes.patches if not isinstance(p.condition, Fixed)]
+        return [Wall(p.subset(self.layout.live[p.nodes]), volumes) for p in patches]
 
-    def _behind(self, patch: Patch) -> tuple[Array, Array]:
-        offset = ((patch.where - self.layout.true.positions(patch.nodes)) * patch.normal).sum(
-            axis=1
-        )
-        return self.problem.material(patch.where.T, patch.centre.T)[0], offset
-
-    def walls(self, volumes: Volumes) -> Iterator[Patch]:
-        """Yield the patches that are not fixed."""
-        for patch in volumes.patches:
-            if not isinstance(patch.condition, Fixed):
-                yield patch.subset(self.layout.live[patch.nodes])
+    @cached_property
+    def _wall_areas(self) -> list[tuple[Wall, Array]]:
+        """The walls of the equations, each with its areas shared out among the axes."""
+        result = []
+        for wall in self.walls(self.layout.volumes):
+            share = wall.patch.normal**2
+            if self.layout.arms:
+                share *= np.stack([scale[wall.nodes] for _, scale in self.links], axis=-1)
+            result.append((wall, wall.patch.area * share.T))
+        return result
 
     def edge_terms(self, t: float, axis: int | None = None) -> tuple[Array, Array]:
         """Return each node's gain and loss through the edges, or through those facing an axis."""
         gains, losses = np.zeros((2, self.size))
-        for patch in self.walls(self.layout.volumes):
-            gain, loss, _ = self.exchange(patch, t)
-            share = patch.normal**2
-            if self.layout.arms:
-                share *= np.stack([scale[patch.nodes] for _, scale in self.links], axis=-1)
-            area = patch.area * (share.sum(axis=1) if axis is None else share[:, axis])
-            np.add.at(gains, patch.nodes, area * gain)
-            np.add.at(losses, patch.nodes, area * loss)
+        for wall, areas in self._wall_areas:
+            area = areas.sum(axis=0) if axis is None else areas[axis]
+            gain, loss = wall.exchange(t)
+            np.add.at(gains, wall.nodes, area * gain)
+            np.add.at(losses, wall.nodes, area * loss)
         return gains, losses
 
     def nodal(self, value: Any, name: str, nodes: Array | None, t: float = 0.0) -> Array:
@@ -184,9 +168,8 @@ class Balance(System):
         heat = np.zeros(self.size)
         for source, nodes, volume in parts or self._sources:
             if not isinstance(source, float) or source != 0:
-                heat[slice(None) if nodes is None else nodes] += volume * self.nodal(
-                    source, "source", nodes, t
-                )
+                at = slice(None) if nodes is None else nodes
+                heat[at] += volume * self.nodal(source, "source", nodes, t)
         return heat
 
     def mass(self) -> Any:

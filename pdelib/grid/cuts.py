@@ -7,15 +7,14 @@ areas and volumes of the material then follow from the pieces alone, by Green's 
 from collections.abc import Iterable
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.csgraph import connected_components
+from scipy.spatial import KDTree
 
 from pdelib.errors import ProblemError
 from pdelib.grid.volumes import Patch, Volumes, along
 from pdelib.problem.checks import Array
 from pdelib.problem.conditions import Fixed
-from pdelib.problem.curves import Arc, stations
-from pdelib.problem.plate import Border, Plate
+from pdelib.problem.curves import Arc, groups, stations
+from pdelib.problem.plate import Border, Plate, by_condition
 
 TOO_FINE = "Use a smaller dx, or finite_element, which follows the outline."
 
@@ -58,15 +57,13 @@ def plate_volumes(plate: Plate, outline: list[Border]) -> Volumes:
 
 def merge(patches: Iterable[Patch]) -> list[Patch]:
     """Join the patches that come from one edge or cutout."""
-    groups: dict[tuple[str, int], list[Patch]] = {}
-    for patch in patches:
-        groups.setdefault((patch.name, id(patch.condition)), []).append(patch)
-    fields = "nodes", "area", "where", "normal", "centre"
     return [
         Patch(
-            g[0].name, g[0].condition, *(np.concatenate([getattr(p, f) for p in g]) for f in fields)
+            g[0].name,
+            g[0].condition,
+            *map(np.concatenate, zip(*(p.arrays for p in g), strict=True)),
         )
-        for g in groups.values()
+        for g in by_condition(patches)
     ]
 
 
@@ -114,13 +111,10 @@ def _refuse_slits(
 
 def refuse_specks(plate: Plate) -> None:
     """Refuse a hole or an island that is smaller than a cell in both directions."""
-    from scipy.spatial import KDTree
-
     points = np.array([border.curve.point(np.linspace(0, 1, 5)) for border in plate.outline])
     pairs = KDTree(points[:, ::4].reshape(-1, 2)).query_pairs(8 * plate.tol, output_type="ndarray")
-    joins = sparse.coo_array((np.ones(len(pairs)), tuple(pairs.T // 2)), shape=[len(points)] * 2)
-    loops, loop = connected_components(sparse.csr_matrix(joins), directed=False)
-    for n in range(loops):
+    loop = groups(len(points), *pairs.T // 2)
+    for n in np.unique(loop):
         own = points[loop == n].reshape(-1, 2)
         cells = [np.ptp(np.interp(own[:, a], x, range(len(x)))) for a, x in enumerate(plate.axes)]
         if max(cells) < 1 - 1e-6:

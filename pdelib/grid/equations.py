@@ -59,7 +59,7 @@ class NodeEquation:
 
     def plot(self, ax: Any = None, *, zoom: bool = True) -> Any:
         """Draw a plate node's molecule and control volume, close up if `zoom`. Return the axes."""
-        from pdelib.display.problems import plot_molecule
+        from pdelib.display.molecules import plot_molecule
 
         require(self.problem, "Drawing a molecule", Plate)
         return plot_molecule(self, ax, zoom)

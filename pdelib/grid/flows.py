@@ -14,6 +14,7 @@ def nodal_flux(balance: Balance, T: Array, t: float) -> list[Array]:
     that is the central difference. At an edge it is extrapolated, unless the condition gives it.
     """
     layout, components = balance.layout, []
+    walls = balance.walls(layout.true)
     known = np.append(layout.inside | layout.is_free, np.ones(layout.size - layout.count, bool))
     for axis, (links, _) in enumerate(balance.links):
         area = layout.arm_links(axis, balance.material[0] > 0)[0].weight
@@ -30,17 +31,12 @@ def nodal_flux(balance: Balance, T: Array, t: float) -> list[Array]:
         _fill_tips(q, has.any(axis=0), balance, axis)
 
         stated, weight = np.zeros((2, layout.count))
-        for patch in balance.walls(layout.true):
-            gain, loss, _ = balance.exchange(patch, t)
-            gap = np.linalg.norm(patch.where - layout.true.positions(patch.nodes), axis=1)
-            facing = (gap <= 2 * layout.tol) & (abs(patch.normal[:, axis]) > 1 - 1e-9)
-            entering = gain - loss * T[patch.nodes]
-            np.add.at(
-                stated,
-                patch.nodes,
-                -facing.astype(float) * patch.area * patch.normal[:, axis] * entering,
-            )
-            np.add.at(weight, patch.nodes, facing * patch.area)
+        for wall in walls:
+            facing = wall.patch.normal[:, axis]
+            at_node = np.linalg.norm(wall.offset, axis=1) <= 2 * layout.tol
+            share = wall.patch.area * (at_node & (abs(facing) > 1 - 1e-9))
+            np.add.at(stated, wall.nodes, -share * facing * wall.entering(T, t))
+            np.add.at(weight, wall.nodes, share)
         np.divide(stated, weight, out=q, where=(weight > 0) & ~both)
         if layout.true.power and layout.true.axes[0][0] == 0:
             q[0] = 0  # nothing crosses the centre of a cylinder or sphere
@@ -61,29 +57,26 @@ def _fill_tips(q: Array, found: Array, balance: Balance, axis: int) -> None:
             q[tips] = (q[near] + reach * (q[near] - q[far]))[tips]
 
 
-def edge_heat(balance: Balance, T: Array, t: float, t_end: float | None) -> dict[str, float]:
-    """Return the heat entering through each named edge. `t_end` is None in a steady state.
+def edge_heat(balance: Balance, T: Array, t: float, times: Array | None) -> dict[str, float]:
+    """Return the heat entering through each named edge. `times` is None in a steady state.
 
     A fixed edge supplies whatever the control volumes along it need to balance, so the edges
     and the sources always add up.
     """
     layout, true, count = balance.layout, balance.layout.true, balance.layout.count
-    heat = dict.fromkeys([*balance.problem.sides, *(p.name for p in true.patches)], 0.0)
+    cutouts = getattr(balance.problem, "cutouts", ())
+    heat = dict.fromkeys([*balance.problem.sides, *(cutout.name for cutout in cutouts)], 0.0)
     need = -balance.generated(t, balance.source_parts(true))[:count]
     need += sum(matrix @ T for matrix in balance.transport)
-    if t_end is not None:
+    if times is not None:
         rate = np.zeros(balance.size)
         rate[:count] = (balance.load(t) - balance.stiffness(t) @ T)[:count] / balance.capacity
-        early, late = max(t - 1e-6 * t_end, 0), min(t + 1e-6 * t_end, t_end)
-        rate[balance.held] = (balance.held_values(late) - balance.held_values(early)) / (
-            late - early
-        )
+        rate[balance.held] = balance.held_rates(t, times)
         need += true.over_volumes(balance.material[1]) * rate[:count] * layout.live
-    for patch in balance.walls(true):
-        gain, loss, _ = balance.exchange(patch, t)
-        entering = patch.area * (gain - loss * T[patch.nodes])
-        heat[patch.name] += entering.sum()
-        np.subtract.at(need, patch.nodes, entering)
+    for wall in balance.walls(true):
+        entering = wall.patch.area * wall.entering(T, t)
+        heat[wall.patch.name] += entering.sum()
+        np.subtract.at(need, wall.nodes, entering)
 
     # At a corner, what is conducted along each axis comes from the edge that faces that way.
     fixed = [(p, p.area) for p in true.patches if isinstance(p.condition, Fixed)]

@@ -7,6 +7,8 @@ import numpy as np
 from pdelib.grid.balance import Balance
 from pdelib.problem.checks import Array
 from pdelib.problem.conditions import Fixed
+from pdelib.problem.curves import Line, meeting_points, stations
+from pdelib.problem.plate import Plate
 from pdelib.problem.values import sample
 
 
@@ -32,9 +34,11 @@ def interpolate(balance: Balance, T: Array, t: float, points: Array) -> Array:
     i, j = np.unravel_index(nodes[0], layout.shape)
     quarters = np.array([layout.true.filled[2 * i + a, 2 * j + b] for a in (0, 1) for b in (0, 1)])
     known = layout.inside[nodes] | (layout.is_free[nodes] & (quarters > 0))
-    shortened = np.zeros(layout.count, dtype=bool)
+    shortened, severed = np.zeros((2, layout.count), dtype=bool)
     for arm, _ in layout.arms:
         shortened[arm.nodes] = True
+        beyond = arm.nodes + (arm.normal @ [layout.shape[1], 1]).astype(int)
+        severed[arm.nodes[layout.inside.take(beyond, mode="clip")]] = True  # by a thin slit
     plain = (known | (weights < 1e-9)).all(axis=0)
     plain &= (quarters == 1).all(axis=0) | ~shortened[nodes].any(axis=0)
     if not plain.all():
@@ -49,9 +53,23 @@ def interpolate(balance: Balance, T: Array, t: float, points: Array) -> Array:
         used = np.unique(np.concatenate([own, *beside]))
         used = used[used < layout.count]
         used = used[layout.inside[used] | layout.is_free[used]]
-        offsets = (np.vstack([layout.true.positions(used), edge[near]]) - points[n]) / size
-        result[n] = _plane_fit(offsets, np.append(T[used], edge_T[near]))
+        places = np.vstack([layout.true.positions(used), edge[near]])
+        values = np.append(T[used], edge_T[near])
+        if severed[nodes[:, n]].any():  # leave out what lies across the slit
+            seen = np.array([_in_sight(balance.problem, points[n], place) for place in places])
+            places, values = (places[seen], values[seen]) if seen.any() else (places, values)
+        result[n] = _plane_fit((places - points[n]) / size, values)
     return result
+
+
+def _in_sight(plate: Plate, start: Array, end: Array) -> bool:
+    """Say whether the straight line between two points stays in the material."""
+    line = Line(start, end)
+    if line.length <= 10 * plate.tol:
+        return True
+    meetings = [p for b in plate.outline for p in meeting_points(line, b.curve, plate.tol)]
+    s = stations(line, line.nearest(np.array(meetings)), plate.tol)
+    return bool(plate.contains(*line.point((s[:-1] + s[1:]) / 2).T).all())
 
 
 def _edge_temperatures(balance: Balance, T: Array, t: float) -> tuple[Array, Array]:
@@ -59,17 +77,13 @@ def _edge_temperatures(balance: Balance, T: Array, t: float) -> tuple[Array, Arr
     layout = balance.layout
     found = [(arm.where, T[ends]) for arm, ends in layout.arms]
     for patch in layout.true.patches:
-        if isinstance(patch.condition, Fixed):
+        if isinstance(condition := patch.condition, Fixed):
             patch = patch.subset(~layout.inside[patch.nodes] | layout.is_free[patch.nodes])
-            found.append(
-                (patch.where, sample(vars(patch.condition)["value"], patch.name, patch.where.T, t))
-            )
-    for patch in balance.walls(layout.true):
-        gain, loss, resistance = balance.exchange(patch, t)
-        offset = patch.where - layout.true.positions(patch.nodes)
-        square_on = abs((offset * patch.normal[:, ::-1]) @ [1, -1]) <= layout.tol
-        surface = T[patch.nodes] + resistance * (gain - loss * T[patch.nodes])
-        found.append((patch.where[square_on], surface[square_on]))
+            found.append((patch.where, sample(condition.value, patch.name, patch.where.T, t)))
+    for wall in balance.walls(layout.true):
+        square_on = abs((wall.offset * wall.patch.normal[:, ::-1]) @ [1, -1]) <= layout.tol
+        surface = T[wall.nodes] + wall.resistance * wall.entering(T, t)
+        found.append((wall.patch.where[square_on], surface[square_on]))
     return np.vstack([where for where, _ in found]), np.concatenate([T for _, T in found])
 
 
@@ -78,7 +92,5 @@ def _plane_fit(offsets: Array, values: Array) -> float:
     weights = 1 / ((offsets**2).sum(axis=1) + 1e-12)
     centre, mean = weights @ offsets / weights.sum(), weights @ values / weights.sum()
     root = np.sqrt(weights)
-    slope = np.linalg.lstsq(root[:, None] * (offsets - centre), root * (values - mean), rcond=1e-6)[
-        0
-    ]
+    slope, *_ = np.linalg.lstsq(root[:, None] * (offsets - centre), root * (values - mean), 1e-6)
     return float(mean - centre @ slope)

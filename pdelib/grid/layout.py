@@ -10,6 +10,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy.ndimage import distance_transform_edt
 
 from pdelib.errors import ProblemError
 from pdelib.grid.cuts import TOO_FINE, plate_volumes, refuse_specks, short_arms
@@ -141,18 +142,14 @@ class Layout:
         """For each node, the nearest one inside the material. It lends its source and start."""
         if self.inside.all():
             return np.arange(self.count)
-        from scipy.ndimage import distance_transform_edt
-
         outside = ~self.inside.reshape(self.shape)
         index = distance_transform_edt(outside, return_distances=False, return_indices=True)
         return np.ravel_multi_index(index, self.shape).ravel()
 
     def links(self, axis: int, cells: Any, volumes: Volumes) -> Links:
         """Join each node to its neighbours on the grid, integrating `cells` over the faces."""
-        back, front = (
-            (slice(None),) * axis + (slice(-1),),
-            (slice(None),) * axis + (slice(1, None),),
-        )
+        before = (slice(None),) * axis
+        back, front = (*before, slice(-1)), (*before, slice(1, None))
         nodes = np.arange(self.count, dtype=np.int32).reshape(self.shape)
         links = Links(
             np.array([nodes, nodes]), np.ones((2, *self.shape)), np.zeros((2, *self.shape))

@@ -34,9 +34,12 @@ class Patch:
     normal: Array
     centre: Array  # of the cell whose material lies behind the piece
 
+    @property
+    def arrays(self) -> tuple[Array, ...]:
+        return self.nodes, self.area, self.where, self.normal, self.centre
+
     def subset(self, keep: Array) -> "Patch":
-        arrays = self.nodes, self.area, self.where, self.normal, self.centre
-        return Patch(self.name, self.condition, *(a[keep] for a in arrays))
+        return Patch(self.name, self.condition, *(a[keep] for a in self.arrays))
 
 
 @dataclass
@@ -57,13 +60,11 @@ class Volumes:
         self.power = POWERS[getattr(self.problem, "geometry", "slab")]
         self.lines = [np.insert(x, range(1, len(x)), (x[:-1] + x[1:]) / 2) for x in self.axes]
         self.centres = np.ix_(*(lines[1::2] for lines in self.lines))
-        # Simpson's rule is exact for an area that grows as 1, r or r**2.
-        self.halves = [
-            np.diff(s)
-            * (self.area(s[:-1]) + 4 * self.area((s[:-1] + s[1:]) / 2) + self.area(s[1:]))
-            / 6
-            for s in self.lines
-        ]
+        self.halves = [self._between(s[:-1], s[1:]) for s in self.lines]
+
+    def _between(self, a: Array, b: Array) -> Array:
+        """Return the volume from a to b. Simpson's rule is exact for an area of 1, r or r**2."""
+        return (b - a) * (self.area(a) + 4 * self.area((a + b) / 2) + self.area(b)) / 6
 
     def area(self, x: Array) -> Array:
         """Return the area that heat crosses at x: 1, unless x is a radius."""

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import linalg
 from scipy.sparse.linalg import LinearOperator, eigs
 
-from pdelib.elements.equations import Equations
+from pdelib.elements.equations import Equations, banded_order
 from pdelib.errors import ProblemError, StabilityWarning, warn
 from pdelib.methods.linear import factor, limit_factor
 from pdelib.methods.marching import checked_theta, march, require_diffusivity
@@ -70,36 +70,22 @@ def finite_element(
     if not steady:
         require_diffusivity(problem)
     if isinstance(problem, Plate):  # refuse before meshing
-        nodes = len(problem.x) * len(problem.y)
-        limit_factor(nodes, 2)
+        limit_factor(problem.nodes, 2)
         if not steady:
-            Schedule(dt, t_end, times, save_every, nodes)
+            Schedule(dt, t_end, times, save_every, problem.nodes)
     equations = Equations(problem, mass=mass)
-    _warn_of_peclet(equations)
     if steady:
         return ElementSolution(equations, equations.solve(), None)
 
     schedule = Schedule(dt, t_end, times, save_every, equations.size)
     free = equations.free
     limit_factor(len(free), equations.dimensions, "Use a larger dx or a coarser mesh.")
-    equations.free = free[equations._banded_order(equations.stiffness()[free][:, free])]
+    equations.free = free[banded_order(equations.stiffness()[free][:, free], equations.dimensions)]
     if theta < 0.5 and len(free):
         _warn_of_instability(equations, schedule, theta)
     states = march(equations, schedule, theta, initial_edges, damping_steps)
-    states[:, ~equations._used] = np.nan
+    states[:, ~equations.used] = np.nan
     return ElementSolution(equations, states, schedule.saved)
-
-
-def _warn_of_peclet(equations: Equations) -> None:
-    if isinstance(equations.problem, Rod) and equations.problem.velocity != 0:
-        carried = abs(equations._capacity * equations._property("velocity"))
-        peclet = (carried * equations._cells.size[:, None] / equations._k).max()
-        if peclet > 2 * (1 + 1e-9):
-            warn(
-                f"The cell Péclet number reaches {peclet:.3g}. Above 2 the solution can "
-                f"oscillate: make dx at least {peclet / 2:.3g} times smaller.",
-                StabilityWarning,
-            )
 
 
 def _warn_of_instability(equations: Equations, schedule: Schedule, theta: float) -> None:

@@ -81,7 +81,8 @@ def liebmann(
     substitute = splu(lower, permc_spec="NATURAL", diag_pivot_thresh=0, relax=1, panel_size=1).solve
     upper, b = sparse.csr_array((1 - weight) * identity - weight * sparse.triu(A, 1)), weight * b
 
-    first_size = abs(T).max(initial=1e-200)
+    # With no load the answer is 0 everywhere, and only the guess can say what is small.
+    first_size = 1e-200 if b.any() else abs(T).max(initial=1e-200)
     errors, kept = [], []
     with np.errstate(over="ignore", invalid="ignore"):
         for sweep in progress(range(1, max_iterations + 1), "sweep"):

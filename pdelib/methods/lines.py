@@ -52,7 +52,8 @@ def method_of_lines(
         choose their own: `dt` then spaces the output, and caps the step if an edge or source
         varies in time. The stiff ones, the last three, are given the sparse or banded Jacobian.
     rtol, atol : float
-        The tolerances of SciPy's integrators.
+        The tolerances of SciPy's integrators. If the temperatures are all below 0.001, `atol`
+        is taken relative to their size, so that small units lose no accuracy.
 
     Examples
     --------
@@ -89,6 +90,10 @@ def method_of_lines(
         check_step(balance, schedule, RUNGE_KUTTA[integrator][2])
         _runge_kutta(rate, integrator, schedule, states, free)
     elif len(free):
+        pull = [forcing(t, first[1]) for t in np.linspace(0, schedule.t_end, 8)]
+        reach = 1 / (abs(first[0].diagonal()) + 1 / schedule.t_end)
+        size = max(abs(states[0]).max(), abs(reach * pull).max())
+        options["atol"] *= size if 0 < size < 1e-3 else 1
         options["max_step"] = schedule.dt if balance.varies else np.inf
         if integrator in ADAPTIVE[3:]:
             options |= _jacobian(integrator, lambda t: matrices(t)[0], balance.stiffness_varies)

@@ -12,8 +12,8 @@ import numpy as np
 
 from pdelib.errors import ProblemError
 from pdelib.problem.checks import Array, axis, limit_nodes, positive
-from pdelib.problem.conditions import Condition, as_condition
-from pdelib.problem.values import Value, checked, checked_field, sample_positive
+from pdelib.problem.conditions import Condition, as_condition, refuse_borrowed_x
+from pdelib.problem.values import Points, Value, checked, checked_field, sample_positive
 
 
 def checked_property(value: Any, name: str, variables: Sequence[str]) -> Value | None:
@@ -76,7 +76,7 @@ class Problem:
                     if step and its_nodes not in given:
                         given.setdefault(other, step)
             elif spacing in changes and nodes in given:
-                if given.pop(nodes)[0] != 0:
+                if given.pop(nodes)[0] != 0 and length not in changes:
                     raise ProblemError(f"{nodes} does not start at 0: replace it, not {spacing}.")
                 given[length] = getattr(self, length)
         return type(self)(**{k: v for k, v in (given | changes).items() if v is not None})
@@ -103,9 +103,8 @@ class GridProblem(Problem):
     source: Any = 0.0
     initial: Any = 0.0
 
-    SIDES: ClassVar[
-        dict[str, tuple[int, int]]
-    ] = {}  # name: (axis, -1 at its start or +1 at its end)
+    #: For each side, its axis, and -1 if it is at the start of that axis or +1 at the end.
+    SIDES: ClassVar[dict[str, tuple[int, int]]] = {}
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -153,7 +152,10 @@ class GridProblem(Problem):
     def _checked_side(self, value: Any, side: str, variables: str) -> Condition | dict[Any, Any]:
         if isinstance(value, Mapping):
             raise ProblemError(f"{side}={reprlib.repr(value)}: only a Plate's edges can be split.")
-        return as_condition(value, side, variables, self.conductivity is not None)
+        condition = as_condition(value, side, variables, self.conductivity is not None)
+        if self.SIDES[side][0] == 0:
+            refuse_borrowed_x(condition, side)
+        return condition
 
     def contains(self, *point: Any) -> Array:
         """Say which points lie in the material or on its edge, given their x, y and z."""
@@ -163,7 +165,7 @@ class GridProblem(Problem):
             inside &= (x >= nodes[0] - tol) & (x <= nodes[-1] + tol)
         return inside
 
-    def layer_at(self, name: str, points: Sequence[Array]) -> Array:
+    def layer_at(self, name: str, points: Points) -> Array:
         """Return which of `layers` gives the value `name` at each point."""
         owner = np.zeros(np.broadcast(*points).shape, dtype=np.int32)
         for n, region in enumerate(self.layers[1:], start=1):
@@ -171,9 +173,7 @@ class GridProblem(Problem):
                 owner[region.shape.contains(*points)] = n
         return owner
 
-    def material(
-        self, points: Sequence[Array], centres: Sequence[Array] | None = None
-    ) -> tuple[Array, Array]:
+    def material(self, points: Points, centres: Points | None = None) -> tuple[Array, Array]:
         """Return the conductivity and the heat capacity per volume at points.
 
         Whichever of conductivity and diffusivity is not stated equals the other, which makes

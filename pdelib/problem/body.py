@@ -1,11 +1,12 @@
 """A flat body of any shape, given by its mesh."""
 
 import reprlib
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from pdelib.errors import ProblemError
 from pdelib.problem.base import Problem, checked_property
@@ -73,6 +74,7 @@ class Body(Problem):
         self._set("edges", {name: self._condition(value, name) for name, value in edges.items()})
         if self.other_edges is not None:
             self._set("other_edges", self._condition(self.other_edges, "other_edges"))
+        _refuse_seams(self.mesh)
         self._require_one_condition()
 
     def _nodal(self, value: Any, name: str, variables: str) -> Any:
@@ -116,7 +118,7 @@ class Body(Problem):
                         f"The edges {earlier!r} and {name!r} overlap, so a side has two "
                         "conditions. Leave the larger out, and give its condition as other_edges."
                     )
-        rest = self._other_pairs
+        rest = unnamed_boundary(self.mesh, self.edges)
         if len(rest) and self.other_edges is None:
             needed = [repr(name) for name in keys if np.isin(keys[name], pair_keys(rest, n)).any()]
             x, y = self.mesh.nodes[rest[0]].mean(axis=0)
@@ -126,17 +128,37 @@ class Body(Problem):
                 "cover all the rest, as in other_edges=Insulated()."
             )
 
-    @property
-    def _other_pairs(self) -> Array:
-        """The pairs of nodes on the boundary that `edges` does not cover."""
-        rest, n = self.mesh.boundary, len(self.mesh.nodes)
-        for name in self.edges:
-            rest = rest[~np.isin(pair_keys(rest, n), pair_keys(self.mesh.edges[name], n))]
-        return rest
-
     def plot(self, ax: Any = None) -> Any:
         """Draw the mesh, with its named edges and regions. Return the axes."""
         return self.mesh.plot(ax)
+
+
+def unnamed_boundary(mesh: Mesh, names: Iterable[str]) -> Array:
+    """Return the pairs of nodes on the boundary that the edges with these names do not cover."""
+    rest, n = mesh.boundary, len(mesh.nodes)
+    for name in names:
+        rest = rest[~np.isin(pair_keys(rest, n), pair_keys(mesh.edges[name], n))]
+    return rest
+
+
+def _refuse_seams(mesh: Mesh) -> None:
+    """Refuse unnamed sides of the boundary that lie on each other, where no heat could cross."""
+    ends = mesh.nodes[unnamed_boundary(mesh, mesh.edges)]
+    if not len(ends):
+        return
+    middles, (start, end) = ends.mean(axis=1), (ends @ [1, 1j]).T
+    near = KDTree(middles).query_ball_point(middles, abs(end - start) / 2)
+    side, other = np.repeat(np.arange(len(near)), list(map(len, near))), np.concatenate(near)
+    # Measured along one side from 0 to 1, the other runs backwards and is not off to the side.
+    a, b = ((z[other] - start[side]) / (end - start)[side] for z in (start, end))
+    seam = (abs(a.imag) + abs(b.imag) < 1e-6) & (b.real < a.real)
+    if seam.any():
+        x, y = middles[other[seam][0]]
+        raise ProblemError(
+            f"The mesh has a seam at ({x:g}, {y:g}): triangles touch there without sharing nodes, "
+            "so no heat could cross. Merge the nodes (Coherence, in Gmsh). If a slit is meant, "
+            "make its sides a named edge of the mesh."
+        )
 
 
 def _require_known(

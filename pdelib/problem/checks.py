@@ -24,7 +24,7 @@ def number(value: Any, name: str) -> float:
     if isinstance(value, bool) or not isinstance(value, Real):
         hint = " Leave out the quotation marks." if isinstance(value, str) else ""
         raise ProblemError(f"{name} must be a number, not {reprlib.repr(value)}.{hint}")
-    if not -1e300 <= float(value) <= 1e300:
+    if not abs(value) <= 1e300:  # type: ignore[operator]
         raise ProblemError(f"{name} must be a finite number, not {reprlib.repr(value)}.")
     return float(value)
 
@@ -107,3 +107,12 @@ def axis(given: dict[str, Any], length: str, spacing: str, nodes: str) -> Array:
         options = " or ".join(f"{spacing}={size:g}/{n} ({size / n:.6g})" for n in nearest)
         raise ProblemError(f"{spacing}={step:g} does not divide {length}={size:g}. Try {options}.")
     return array(np.linspace(0, size, round(cells) + 1), nodes)
+
+
+def broadcast(**given: Any) -> list[Array]:
+    """Return the named numbers or arrays, stretched to one shape."""
+    arrays = [array(value, name) for name, value in given.items()]
+    try:
+        return list(np.broadcast_arrays(*arrays))
+    except ValueError:
+        raise ProblemError(f"{' and '.join(given)} must have the same shape.") from None

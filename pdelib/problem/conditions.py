@@ -10,7 +10,7 @@ from typing import Any
 
 from pdelib.errors import ProblemError
 from pdelib.problem.checks import Array
-from pdelib.problem.values import Value, checked, varies_in_time
+from pdelib.problem.values import Value, checked, parameters, varies_in_time
 
 Sampler = Callable[[Value], Array]
 
@@ -133,3 +133,14 @@ def as_condition(
             "conductivity. Add conductivity=... to the problem."
         )
     return value
+
+
+def refuse_borrowed_x(condition: Condition, side: str) -> None:
+    """Refuse the likes of ``left=np.sin``, whose parameter is called x only by chance."""
+    for value in filter(callable, vars(condition).values()):
+        package = str(getattr(value, "__module__", type(value).__module__)).partition(".")[0]
+        if package in ("math", "numpy", "scipy") and [p.name for p in parameters(value)] == ["x"]:
+            raise ProblemError(
+                f"{side} was given a ready-made function of x, but x is constant there. Say what "
+                "it depends on, as in lambda t: np.sin(t)."
+            )

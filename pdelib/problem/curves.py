@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
 
 from pdelib.problem.checks import Array
 
@@ -111,13 +113,13 @@ def stations(curve: Curve, cuts: Array, tol: float) -> Array:
     return np.concatenate([[0.0], s[np.diff(s, prepend=0.0) > gap], [1.0]])
 
 
-def _meeting_points(a: Curve, b: Curve, tol: float) -> list[Array]:
+def meeting_points(a: Curve, b: Curve, tol: float) -> list[Array]:
     """Return the points where the two curves would meet if both were extended."""
     if isinstance(a, Line) and isinstance(b, Line):
         slant = (a.end - a.start) @ b.normal(0.0)
         return [a.point((b.start - a.start) @ b.normal(0.0) / slant)] if abs(slant) > tol else []
     if isinstance(a, Line):
-        return _meeting_points(b, a, tol)
+        return meeting_points(b, a, tol)
     if isinstance(b, Line):
         across = b.normal(0.0)
         offset = float((b.start - a.centre) @ across)
@@ -142,7 +144,7 @@ def split(curves: list[Curve], tol: float) -> list[Curve]:
         cuts = [np.empty(0)]
         for m in others:
             other = curves[m]
-            points = np.array([*other.point([0.0, 1.0]), *_meeting_points(curve, other, tol)])
+            points = np.array([*other.point([0.0, 1.0]), *meeting_points(curve, other, tol)])
             shared = np.maximum(distance(curve, points), distance(other, points)) <= 2 * tol
             cuts.append(curve.nearest(points[shared]))
         s = stations(curve, np.concatenate(cuts), 2 * tol)
@@ -152,3 +154,14 @@ def split(curves: list[Curve], tol: float) -> list[Curve]:
             if not any(m < n and distance(curves[m], probes).max() <= tol for m in others):
                 parts.append(part)
     return parts
+
+
+def side_probes(curves: list[Curve], tol: float) -> Array:
+    """Return a point just to the left, and one just to the right, of the middle of each curve."""
+    return np.array([c.point(0.5) + np.outer([-tol, tol], c.normal(0.5)) for c in curves])
+
+
+def groups(size: int, first: Array, second: Array) -> Array:
+    """Number the groups that form when each of `first` is linked to its partner in `second`."""
+    links = (np.ones(len(first), dtype=bool), (first.astype(np.int32), second.astype(np.int32)))
+    return connected_components(sparse.csr_array(links, shape=(size, size)), directed=False)[1]

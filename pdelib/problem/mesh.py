@@ -65,7 +65,7 @@ class Mesh:
         for name, value in _named(self.edges, "edges").items():
             edges[name] = _numbers(value, f"edges[{name!r}]", len(nodes), "node")
             _require_columns(edges[name], f"edges[{name!r}]", 2, "a pair of node numbers")
-            _, first = np.unique(self._sides(edges[name], f"edges[{name!r}]"), return_index=True)
+            _, first = np.unique(sides_of(self, edges[name], f"edges[{name!r}]"), return_index=True)
             edges[name] = edges[name][np.sort(first)]
         for name, value in _named(self.regions, "regions").items():
             regions[name] = np.unique(
@@ -91,20 +91,6 @@ class Mesh:
         from pdelib.problem.mesh_files import read
 
         return read(path)
-
-    def _sides(self, pairs: Array, name: str = "pairs") -> Array:
-        """Return ``3 * triangle + corner`` for the corner that faces each pair of nodes."""
-        n, named = len(self.nodes), np.zeros(len(self.nodes), dtype=np.int8)
-        named[pairs] = 1
-        near = np.flatnonzero(sum(named[corner] for corner in self.triangles.T) >= 2)
-        keys = pair_keys(facing(self.triangles[near]), n)
-        wanted = pair_keys(pairs, n)
-        if (absent := ~np.isin(wanted, keys)).any():
-            a, b = pairs[absent][0]
-            raise ProblemError(f"{name} joins nodes {a} and {b}, but no triangle has that side.")
-        order = np.argsort(keys, kind="stable")
-        found = order[np.searchsorted(keys[order], wanted)]
-        return 3 * near[found // 3] + found % 3
 
     def refined(self) -> "Mesh":
         """Return the mesh with each triangle cut into four, and the names kept.
@@ -153,6 +139,26 @@ def pair_keys(pairs: Array, nodes: int) -> Array:
     return np.minimum(a, b).astype(np.int64) * nodes + np.maximum(a, b)
 
 
+def directed_keys(pairs: Array, nodes: int) -> Array:
+    """Return twice `pair_keys`, plus 1 for a pair that is given with its larger number first."""
+    return 2 * pair_keys(pairs, nodes) + (pairs[:, 0] > pairs[:, 1])
+
+
+def sides_of(mesh: Mesh, pairs: Array, name: str = "pairs") -> Array:
+    """Return ``3 * triangle + corner`` for the corner that faces each pair of nodes."""
+    n, named = len(mesh.nodes), np.zeros(len(mesh.nodes), dtype=np.int8)
+    named[pairs] = 1
+    near = np.flatnonzero(sum(named[corner] for corner in mesh.triangles.T) >= 2)
+    keys = pair_keys(facing(mesh.triangles[near]), n)
+    wanted = pair_keys(pairs, n)
+    if (absent := ~np.isin(wanted, keys)).any():
+        a, b = pairs[absent][0]
+        raise ProblemError(f"{name} joins nodes {a} and {b}, but no triangle has that side.")
+    order = np.argsort(keys, kind="stable")
+    found = order[np.searchsorted(keys[order], wanted)]
+    return 3 * near[found // 3] + found % 3
+
+
 def _named(groups: Any, name: str) -> Mapping[str, Any]:
     if groups is None:
         return {}
@@ -198,8 +204,7 @@ def _turn_anticlockwise(nodes: Array, triangles: Array) -> Array:
 
 def _boundary(triangles: Array, n: int) -> Array:
     """Return the sides that have one triangle. Two neighbours run opposite ways along theirs."""
-    pairs = facing(triangles)
-    directed = np.sort(2 * pair_keys(pairs, n) + (pairs[:, 0] > pairs[:, 1]))
+    directed = np.sort(directed_keys(facing(triangles), n))
     keys = directed >> 1
     if (twice := directed[1:] == directed[:-1]).any():
         a, b = divmod(keys[1:][twice][0], n)

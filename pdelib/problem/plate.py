@@ -1,6 +1,6 @@
 """The flat plate, and its true outline."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -11,7 +11,7 @@ from pdelib.errors import ProblemError
 from pdelib.problem.base import GridProblem
 from pdelib.problem.checks import ROUNDING, Array, number
 from pdelib.problem.conditions import Condition, Gradient, as_condition
-from pdelib.problem.curves import Curve, Line, distance, split
+from pdelib.problem.curves import Curve, Line, distance, side_probes, split
 from pdelib.problem.features import Cutout, Region
 from pdelib.problem.shapes import Rectangle
 
@@ -77,8 +77,8 @@ class Plate(GridProblem):
     def __post_init__(self) -> None:
         self._set_axes()
         for name, kind in (("regions", Region), ("cutouts", Cutout)):
-            items = getattr(self, name) or ()
-            items = tuple(items) if isinstance(items, list | tuple) else (items,)
+            items = () if getattr(self, name) is None else getattr(self, name)
+            items = tuple(items) if isinstance(items, Iterable) else (items,)
             if not all(isinstance(item, kind) for item in items):
                 raise ProblemError(f"{name} must be a list of {kind.__name__}(shape, ...).")
             self._set(name, items)
@@ -130,11 +130,12 @@ class Plate(GridProblem):
             reached = end
         return dict(sorted(parts.items()))
 
-    @property
+    @cached_property
     def tol(self) -> float:
         """The distance below which two points count as one."""
         finest = min(np.diff(self.x).min(), np.diff(self.y).min())
-        return float(min(ROUNDING * max(self.width, self.height), 1e-3 * finest))
+        rounding = 1e-14 * max(abs(self.x).max(), abs(self.y).max())  # far from the origin
+        return float(min(max(ROUNDING * max(self.width, self.height), rounding), 1e-3 * finest))
 
     @cached_property
     def outline(self) -> list[Border]:
@@ -160,8 +161,7 @@ class Plate(GridProblem):
         curves = [side.curve for side in sides] + [c for o in cutouts for c in o.shape.curves()]
         curves = split(curves, tol)
         # A curve is on the outline if there is material on just one side of its middle.
-        step = np.array([[-tol], [tol]])
-        probes = np.array([curve.point(0.5) + step * curve.normal(0.5) for curve in curves])
+        probes = side_probes(curves, tol)
         remover = np.full(probes.shape[:2], -1)
         for n, cutout in enumerate(cutouts):
             remover[cutout.shape.contains(probes[..., 0], probes[..., 1])] = n
@@ -194,3 +194,11 @@ class Plate(GridProblem):
                 near &= (point[1] >= low[1]) & (point[1] <= high[1])
                 inside[near] = distance(border.curve, np.stack([x[near], y[near]], -1)) <= 2 * tol
         return inside
+
+
+def by_condition(items: Iterable[Any]) -> list[list[Any]]:
+    """Gather the borders, or parts of them, that share one `name` and one `condition`."""
+    found: dict[tuple[str, int], list[Any]] = {}
+    for item in items:
+        found.setdefault((item.name, id(item.condition)), []).append(item)
+    return list(found.values())

@@ -6,7 +6,7 @@ from typing import Any
 from pdelib.errors import ProblemError
 from pdelib.problem.base import Problem
 from pdelib.problem.checks import array, positive
-from pdelib.problem.conditions import Fixed, Gradient, Insulated, as_condition
+from pdelib.problem.conditions import Fixed, Gradient, Insulated, as_condition, refuse_borrowed_x
 from pdelib.problem.values import checked_field
 
 
@@ -54,4 +54,5 @@ class String(Problem):
                     f"A String needs left and right, each a displacement or else Gradient(0) for "
                     f"a free end, but {name} is {end}."
                 )
+            refuse_borrowed_x(end, name)
             self._set(name, end)

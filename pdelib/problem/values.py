@@ -106,7 +106,7 @@ def sample(value: Any, name: str, points: Points, t: float = 0.0) -> Array:
                     np.asarray(np.frompyfunc(call, len(wanted), 1)(*arguments)).tolist()
                 )
                 result = result.reshape(arguments[0].shape if arguments else ())
-            except (ArithmeticError, TypeError, ValueError, IndexError) as error:
+            except (ArithmeticError, TypeError, ValueError, LookupError) as error:
                 raise ProblemError(
                     f"{name} must give one number at every point, but it failed: {error}"
                 ) from error

@@ -1,12 +1,14 @@
 """What all solutions share."""
 
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from pdelib.errors import ProblemError
-from pdelib.problem.checks import ROUNDING, Array, array, number
+from pdelib.problem.checks import ROUNDING, Array, array, broadcast, choice, number
+from pdelib.problem.features import Cutout
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,11 +74,19 @@ def coordinates(dimensions: int, x: Any, y: Any = None, z: Any = None) -> list[A
     names, given = "xyz"[:dimensions], (x, y, z)
     if any((value is None) != (n >= dimensions) for n, value in enumerate(given)):
         raise ProblemError(f"A point here needs {' and '.join(names)}, and no other coordinate.")
-    arrays = [array(value, name) for name, value in zip(names, given, strict=False)]
-    try:
-        return list(np.broadcast_arrays(*arrays))
-    except ValueError:
-        raise ProblemError(f"{' and '.join(names)} must have the same shape.") from None
+    return broadcast(**dict(zip(names, given, strict=False)))
+
+
+def at_points(values: Callable[[list[Array], Any], Array], point: list[Array], t: Any) -> Any:
+    """Answer ``at`` for any `t`, given the `values` at rows of coordinates and a single time."""
+    if t is None or array(t, "t").ndim == 0:
+        result = values([x.ravel() for x in point], t).reshape(point[0].shape)
+        return result if result.ndim else float(result)
+    *point, t = broadcast(**dict(zip("xyz", point, strict=False)), t=t)
+    result = np.empty(t.shape)
+    for moment in np.unique(t):
+        result[t == moment] = values([x[t == moment] for x in point], moment)
+    return result
 
 
 def require_inside(inside: Array, point: list[Array]) -> None:
@@ -84,3 +94,22 @@ def require_inside(inside: Array, point: list[Array]) -> None:
     if not inside.all():
         where = ", ".join(f"{n}={v[~inside][0]:g}" for n, v in zip("xyz", point, strict=False))
         raise ProblemError(f"The point {where} is outside the material. Choose one inside it.")
+
+
+def edge_name(problem: Any, edge: Any, names: Iterable[str]) -> str:
+    """Return which of `names` the argument of ``heat_in`` means: it is a name, or a cutout."""
+    require_conductivity(problem, "heat_in")
+    if not isinstance(edge, Cutout):
+        return choice(edge, "edge", names)
+    if sum(cutout.name == edge.name for cutout in getattr(problem, "cutouts", ())) > 1:
+        raise ProblemError(
+            f"Several cutouts are called {edge.name!r}, and they count together. Ask for their "
+            f"total with heat_in({edge.name!r}), or give each its own name=..."
+        )
+    return choice(edge.name, "edge", names)
+
+
+def summary(problem: Any, size: str, times: Array | None) -> str:
+    """Return the line that a solution shows of itself."""
+    when = "steady" if times is None else f"{len(times)} times from 0 to {times[-1]:g}"
+    return f"<Solution for a {type(problem).__name__}: {size}, {when}>"

@@ -6,18 +6,21 @@ from typing import Any
 import numpy as np
 
 from pdelib.elements.equations import Equations
+from pdelib.elements.flows import fixed_heat, nodal_flux
 from pdelib.elements.locate import interpolation
-from pdelib.elements.simplex import scatter
 from pdelib.methods.linear import factor
 from pdelib.problem.body import Body
-from pdelib.problem.checks import ROUNDING, Array, choice
+from pdelib.problem.checks import ROUNDING, Array
 from pdelib.problem.plate import Plate
 from pdelib.solution.base import (
     HeatFlux,
+    at_points,
     at_time,
     coordinates,
+    edge_name,
     require_conductivity,
     require_inside,
+    summary,
 )
 
 
@@ -78,24 +81,23 @@ class ElementSolution:
     def _weights(self, x: Array, y: Array) -> tuple[Any, Array]:
         points = np.column_stack([x.ravel(), y.ravel()])
         assert self.mesh is not None
-        return interpolation(self.mesh, self._equations._cells, points)
+        return interpolation(self.mesh, self._equations.cells, points)
 
     def at(self, x: Any = None, y: Any = None, z: Any = None, t: Any = None) -> Any:
-        """Return the temperature at a point, or at arrays of points. `t` defaults to the last."""
+        """Return the temperature at a point and time, or at arrays of them, by interpolation."""
+        return at_points(self._values, coordinates(self._equations.dimensions, x, y, z), t)
+
+    def _values(self, point: list[Array], t: Any) -> Array:
         T, _ = at_time(self.nodal, self.t, t)
-        point = coordinates(self._equations.dimensions, x, y, z)
         if not isinstance(self.problem, Body):
-            inside = self.problem.contains(*map(np.atleast_1d, point))
-            require_inside(inside.reshape(point[0].shape), point)
+            require_inside(self.problem.contains(*point), point)
         if self.mesh is None:
-            values = np.interp(point[0], self.x, T)
-        else:
-            weights, gaps = self._weights(*point)
-            if isinstance(self.problem, Body):
-                tol = ROUNDING * np.ptp(self.mesh.nodes[self.mesh.boundary[:, 0]], axis=0).max()
-                require_inside(gaps.reshape(point[0].shape) <= tol, point)
-            values = (weights @ T).reshape(point[0].shape)
-        return values if values.ndim else float(values)
+            return np.interp(point[0], self.x, T)
+        weights, gaps = self._weights(*point)
+        if isinstance(self.problem, Body):
+            size = np.ptp(self.mesh.nodes[self.mesh.boundary[:, 0]], axis=0).max()
+            require_inside(gaps <= ROUNDING * size, point)
+        return weights @ T
 
     def element_flux(self, t: Any = None) -> HeatFlux:
         """Return the heat flux in each element, where it is uniform."""
@@ -108,17 +110,9 @@ class ElementSolution:
         Each is the mean over the elements that meet there, weighted by their size. On an edge
         that is only first-order accurate: `heat_in` is better.
         """
-        return HeatFlux.of([self._laid_out(q) for q in self._nodal_flux(t)])
-
-    def _nodal_flux(self, t: Any) -> list[Array]:
-        flux, cells = self.element_flux(t), self._equations._cells
-
-        def total(values: Any) -> Array:
-            shares = np.broadcast_to((cells.size * values)[:, None], cells.cells.shape)
-            return scatter(cells.cells, shares, cells.total)
-
-        with np.errstate(invalid="ignore"):  # an unused node is 0 / 0
-            return [total(q) / total(1) for q in (flux.qx, flux.qy)[: len(cells.corners)]]
+        require_conductivity(self.problem, "A heat flux")
+        T, _ = at_time(self.nodal, self.t, t)
+        return HeatFlux.of([self._laid_out(q) for q in nodal_flux(self._equations, T)])
 
     def reactions(self, t: Any = None) -> Array:
         """Return the heat that fixed edges supply at each node of the mesh: 0 at a free node.
@@ -129,10 +123,8 @@ class ElementSolution:
         (T, t), eq = at_time(self.nodal, self.t, t), self._equations
         result = eq.reactions(T, t)
         if self.t is not None:  # add the heat being stored, with dT/dt from the equations
-            moment = 1e-5 * np.diff(self.t).min()
-            before, after = max(t - moment, 0.0), min(t + moment, self.t[-1])
             rate, M = np.zeros(eq.size), eq.mass()
-            rate[eq.held] = (eq.held_values(after) - eq.held_values(before)) / (after - before)
+            rate[eq.held] = eq.held_rates(t, self.t)
             rate[eq.free] = self._solve_mass(-(result + M @ rate)[eq.free])
             result += M @ rate
         result[eq.free] = 0
@@ -149,25 +141,12 @@ class ElementSolution:
         It is per unit thickness of a plate or body, per unit area of a slab, per unit length of
         a cylinder, and for the whole of a sphere. On a rod it counts conduction only.
         """
-        require_conductivity(self.problem, "heat_in")
-        eq = self._equations
-        wanted = eq._domain.edges[choice(getattr(edge, "name", edge), "edge", eq._domain.edges)]
-        T, time = at_time(self.nodal, self.t, t)
-        chosen = [(e, np.isin(e.sides, wanted)) for e in eq._edges]
+        (T, time), eq = at_time(self.nodal, self.t, t), self._equations
+        sides = eq.domain.edges[edge_name(self.problem, edge, eq.domain.edges)]
+        chosen = [(e, np.isin(e.sides, sides)) for e in eq.edges]
         heat = sum(e.heat(T, time)[mine].sum() for e, mine in chosen if not e.fixed)
         if any(e.fixed and mine.any() for e, mine in chosen):
-            # Where fixed edges meet, one reaction serves both. Each side takes what the flux in
-            # its own element carries across it, and they share the small remainder by length.
-            rest, flux = self.reactions(t), eq.element_fluxes(T)
-            length, own = np.zeros(eq.size), np.zeros(eq.size)
-            for e, mine in (pair for pair in chosen if pair[0].fixed):
-                shares = e.on.load(1.0)
-                crossing = -shares * (flux[e.owners] * e.normal.T).sum(axis=1, keepdims=True)
-                heat += crossing[mine].sum()
-                np.subtract.at(rest, e.cells, crossing)
-                np.add.at(length, e.cells, shares)
-                np.add.at(own, e.cells[mine], shares[mine])
-            heat += rest[own > 0] @ (own[own > 0] / length[own > 0])
+            heat += fixed_heat(eq, T, self.reactions(t), sides)
         return float(heat) + 0.0
 
     def plot(self, ax: Any = None, **options: Any) -> Any:
@@ -178,9 +157,11 @@ class ElementSolution:
         """
         from pdelib.display import meshes, solutions
 
-        return (solutions if self.mesh is None else meshes).plot_solution(self, ax, **options)
+        if self.mesh is None:
+            return solutions.plot_solution(self, ax, **options)
+        return meshes.plot_solution(self, ax, self._equations.held, **options)
 
-    def table(self, t: float | None = None, *, digits: int = 2) -> Any:
+    def table(self, t: Any = None, *, digits: int = 2) -> Any:
         """Show `T` as a grid solution does, or for a body with a row for each node."""
         from pdelib.display.meshes import body_table
         from pdelib.display.tables import solution_table
@@ -188,6 +169,5 @@ class ElementSolution:
         return (body_table if isinstance(self.problem, Body) else solution_table)(self, t, digits)
 
     def __repr__(self) -> str:
-        when = "steady" if self.t is None else f"{len(self.t)} times from 0 to {self.t[-1]:g}"
-        kind, eq = type(self.problem).__name__, self._equations
-        return f"<Solution for a {kind}: {eq.size} nodes, {len(eq.elements)} elements, {when}>"
+        eq = self._equations
+        return summary(self.problem, f"{eq.size} nodes, {len(eq.elements)} elements", self.t)

@@ -7,13 +7,16 @@ import numpy as np
 from pdelib.grid.balance import Balance
 from pdelib.grid.flows import edge_heat, nodal_flux
 from pdelib.grid.interpolation import interpolate
-from pdelib.problem.checks import Array, choice
+from pdelib.problem.checks import Array
 from pdelib.solution.base import (
     HeatFlux,
+    at_points,
     at_time,
     coordinates,
+    edge_name,
     require_conductivity,
     require_inside,
+    summary,
 )
 
 
@@ -46,9 +49,7 @@ class Solution:
         self.T = on_grid(balance, states)
 
     def __repr__(self) -> str:
-        nodes = " × ".join(map(str, self.problem.shape))
-        when = "steady" if self.t is None else f"{len(self.t)} times from 0 to {self.t[-1]:g}"
-        return f"<Solution for a {type(self.problem).__name__}: {nodes} nodes, {when}>"
+        return summary(self.problem, " × ".join(map(str, self.problem.shape)) + " nodes", self.t)
 
     def _state(self, t: Any) -> tuple[Array, float]:
         layout = self._balance.layout
@@ -58,13 +59,13 @@ class Solution:
         state[self._unseen] = at_time(self._unseen_T, self.t, t)[0]
         return state, time
 
-    def at(self, x: Any = None, y: Any = None, z: Any = None, t: float | None = None) -> Any:
-        """Return the temperature at a point, or at arrays of points, by linear interpolation."""
-        point = coordinates(self._balance.dimensions, x, y, z)
+    def at(self, x: Any = None, y: Any = None, z: Any = None, t: Any = None) -> Any:
+        """Return the temperature at a point and time, or at arrays of them, by interpolation."""
+        return at_points(self._values, coordinates(self._balance.dimensions, x, y, z), t)
+
+    def _values(self, point: list[Array], t: Any) -> Array:
         require_inside(self.problem.contains(*point), point)
-        points = np.stack([values.ravel() for values in point], axis=-1)
-        result = interpolate(self._balance, *self._state(t), points).reshape(point[0].shape)
-        return result if result.ndim else float(result)
+        return interpolate(self._balance, *self._state(t), np.column_stack(point))
 
     def flux(self, t: float | None = None) -> HeatFlux:
         """Return the heat flux at every node: `qx`, `qy`, `magnitude` and `angle_deg`."""
@@ -77,9 +78,8 @@ class Solution:
         It is per unit thickness of a plate, per unit area of a slab, per unit length of a
         cylinder, and the total for a sphere or a box.
         """
-        require_conductivity(self.problem, "heat_in")
-        heat = edge_heat(self._balance, *self._state(t), None if self.t is None else self.t[-1])
-        return heat[choice(getattr(edge, "name", edge), "edge", heat)]
+        heat = edge_heat(self._balance, *self._state(t), self.t)
+        return heat[edge_name(self.problem, edge, heat)]
 
     def plot(self, ax: Any = None, **options: Any) -> Any:
         """Draw the temperatures, and return the axes.
@@ -102,7 +102,7 @@ class Solution:
 
         return plot_solution(self, ax, **options)
 
-    def table(self, t: float | None = None, *, digits: int = 2, z: float | None = None) -> Any:
+    def table(self, t: Any = None, *, digits: int = 2, z: float | None = None) -> Any:
         """Show the values laid out like the plate, top row on top. A rod has a row a time."""
         from pdelib.display.tables import solution_table
 

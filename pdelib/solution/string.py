@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from pdelib.problem.checks import ROUNDING, Array
-from pdelib.solution.base import at_time, coordinates, require_inside
+from pdelib.solution.base import at_points, at_time, coordinates, require_inside, summary
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -23,15 +23,16 @@ class StringSolution:
         return self.problem.x
 
     def __repr__(self) -> str:
-        when = f"{len(self.t)} times from 0 to {self.t[-1]:g}"
-        return f"<Solution for a String: {len(self.x)} nodes, {when}>"
+        return summary(self.problem, f"{len(self.x)} nodes", self.t)
 
-    def at(self, x: Any = None, t: float | None = None) -> Any:
-        """Return the displacement at `x`, at time `t` or else the end, by linear interpolation."""
+    def at(self, x: Any = None, t: Any = None) -> Any:
+        """Return the displacement at `x`, at time `t` or else the end. Both may be arrays."""
         (x,) = coordinates(1, x)
         require_inside(abs(x - x.clip(*self.x[[0, -1]])) <= ROUNDING * self.problem.length, [x])
-        result = np.interp(x, self.x, at_time(self.u, self.t, t)[0])
-        return result if result.ndim else float(result)
+        return at_points(self._values, [x], t)
+
+    def _values(self, point: list[Array], t: Any) -> Array:
+        return np.interp(point[0], self.x, at_time(self.u, self.t, t)[0])
 
     def plot(self, ax: Any = None, *, t: Any = None, **options: Any) -> Any:
         """Draw the string at a time, a list of times, or a few across the run. Return the axes."""
@@ -39,8 +40,8 @@ class StringSolution:
 
         return plot_profiles(ax, self.x, self.u, self.t, t, "u", **options)
 
-    def table(self, t: float | None = None, *, digits: int = 4) -> Any:
-        """Show the displacements, with a row for each saved time or for `t` alone."""
+    def table(self, t: Any = None, *, digits: int = 4) -> Any:
+        """Show the displacements, with a row for each saved time or for those in `t`."""
         from pdelib.display.tables import history_table
 
         return history_table(self.x, self.u, self.t, t, digits)

@@ -84,7 +84,7 @@ def test_velocity_and_decay_are_second_order():
 def test_a_cell_peclet_number_above_two_warns():
     rod = pde.Rod(length=1, dx=0.1, diffusivity=0.5, conductivity=4, velocity=10, left=0, right=1)
     assert pde.finite_element(rod).T.min() > -1e-12
-    with pytest.warns(pde.StabilityWarning, match="reaches 4"):
+    with pytest.warns(pde.StabilityWarning, match=r"is 4\. .*dx=0.05 "):
         assert pde.finite_element(rod.replace(velocity=20)).T.min() < -0.1
 
 

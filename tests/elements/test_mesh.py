@@ -122,3 +122,18 @@ def test_bad_meshes(changes, message):
 def test_bad_bodies(distorted, changes, message):
     with pytest.raises(pde.ProblemError, match=message):
         heated(distorted).replace(**changes)
+
+
+@pytest.mark.parametrize(
+    "nodes, triangles, slit",
+    [
+        ([(1, 0), (2, 0), (1, 1)], [(3, 4, 5)], [(3, 5)]),  # the nodes are there twice
+        ([(2, 0), (1, 0.3)], [(1, 3, 4), (4, 3, 2)], [(1, 4), (4, 2)]),  # a node hangs on a side
+    ],
+)
+def test_a_seam_is_refused_unless_it_is_named_as_a_slit(nodes, triangles, slit):
+    nodes, triangles = [(0, 0), (1, 0), (1, 1), *nodes], [(0, 1, 2), *triangles]
+    with pytest.raises(pde.ProblemError, match=r"seam at \(1, "):
+        pde.Body(mesh=pde.Mesh(nodes, triangles), other_edges=0)
+    mesh = pde.Mesh(nodes, triangles, {"slit": [(1, 2), *slit]})
+    assert pde.finite_element(pde.Body(mesh=mesh, other_edges=7)).at(1, 0.5) == pytest.approx(7)

@@ -117,3 +117,25 @@ def test_everything_else_draws():
         ax.figure.canvas.draw()
         assert ax.has_data() and ax.get_xlabel()
     assert words(pde.steady(box).table(z=1.5))[2] == ["2", "1.50", "1.50", "1.50"]
+
+
+@pytest.mark.parametrize("node", [(2, 4), (2, 3), (4, 2)])
+def test_a_molecules_labels_do_not_cover_the_conditions(node):
+    cooled = pde.Convection(1, 20)
+    edges = {"left": 0, "bottom": 0, "top": cooled, "right": cooled}
+    plate = pde.Plate(width=4, height=4, dx=1, conductivity=1, **edges)
+    ax = pde.node_equation(plate, *node).plot(zoom=False)
+    ax.figure.canvas.draw()
+    boxes = [
+        text.get_bbox_patch().get_window_extent() for text in ax.texts if text.get_bbox_patch()
+    ]
+    labels = [text.get_window_extent() for text in ax.texts if not text.get_bbox_patch()]
+    assert len(labels) == 4 and len(boxes) >= 4
+    assert not any(box.overlaps(label) for box in boxes for label in labels)
+
+
+@pytest.mark.parametrize("options", [{"vmin": 5, "vmax": 1}, {"levels": [1]}, {"levels": [2, 1]}])
+def test_an_impossible_colour_scale_is_refused(options):
+    plate = pde.Plate(width=2, height=2, dx=1, left=0, right=0, bottom=0, top=1)
+    with pytest.raises(pde.ProblemError, match="vmin|levels"):
+        pde.steady(plate).plot(**options)

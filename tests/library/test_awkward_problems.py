@@ -1,0 +1,171 @@
+"""Odd but legitimate problems, on which grids and elements must behave alike."""
+
+import math
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from scipy.interpolate import CubicSpline
+
+import pdelib as pde
+
+INSULATED = pde.Insulated()
+ROD = pde.Rod(length=1, dx=0.1, conductivity=2, diffusivity=0.5, left=1, right=0)
+PLATE = pde.Plate(
+    width=4, height=3, dx=0.5, dy=0.25, conductivity=2, diffusivity=0.5,
+    left=0, right=0, bottom=INSULATED, top=INSULATED,
+)  # fmt: skip
+both_steady = pytest.mark.parametrize("solve", [pde.steady, pde.finite_element])
+both_in_time = pytest.mark.parametrize("solve", [pde.crank_nicolson, pde.finite_element])
+
+
+@both_steady
+@pytest.mark.parametrize("lean", [0, 0.35])
+def test_at_keeps_the_two_sides_of_a_thin_fixed_slit_apart(solve, lean):
+    def exact(x, y):
+        across = x - 1.13 - lean * y
+        return 100 - np.where(across < 0.02, -60 * across, 10 * (across - 0.04))
+
+    corners = [(1.13 + gap + lean * y, y) for gap, y in [(0, -1), (0.04, -1), (0.04, 4), (0, 4)]]
+    plate = PLATE.replace(
+        **dict.fromkeys(PLATE.sides, exact), cutouts=[pde.Cutout(pde.Polygon(corners), 100)]
+    )
+    y = np.linspace(0.3, 2.7, 23)[:, None]
+    x = 1.13 + lean * y + [-0.3, -0.1, -0.01, 0, 0.04, 0.05, 0.15, 0.3]
+    assert_allclose(solve(plate).at(x, y), exact(x, y), atol=1e-6)
+
+
+@both_steady
+def test_heat_in_does_not_pass_off_two_holes_as_one(solve):
+    hot, cold = pde.Cutout(pde.Circle(1, 1.5, 0.6), 9), pde.Cutout(pde.Circle(3, 1.5, 0.6), -9)
+    result = solve(PLATE.replace(cutouts=[hot, cold]))
+    with pytest.raises(pde.ProblemError, match="count together"):
+        result.heat_in(hot)
+    assert result.heat_in("cutout") == pytest.approx(0, abs=0.05)  # by antisymmetry
+
+
+@both_steady
+def test_a_cutout_hidden_by_another_passes_no_heat(solve):
+    holes = [pde.Cutout(pde.Circle(2, 1.5, r), 1, name) for r, name in [(0.3, "in"), (0.8, "out")]]
+    assert solve(PLATE.replace(cutouts=holes)).heat_in(holes[0]) == 0
+
+
+@both_steady
+def test_a_region_that_misses_the_plate_is_refused(solve):
+    with pytest.raises(pde.ProblemError, match="Check its position"):
+        solve(PLATE.replace(regions=[pde.Region(pde.Circle(9, 9, 1), conductivity=5)]))
+
+
+@both_steady
+@pytest.mark.parametrize("unit, origin", [(1e-9, 0), (1e9, 0), (1, 5e6), (1, 1e9)])
+def test_units_and_origin_do_not_matter(solve, unit, origin):
+    def answer(unit, origin):
+        x, y = (origin + unit * np.arange(n) / 4 for n in (17, 13))
+        hole = pde.Circle(x[8], y[6], 0.7 * unit)
+        cutouts = [pde.Cutout(hole, pde.Convection(1 / unit, 5))]
+        result = solve(PLATE.replace(x=x, y=y, cutouts=cutouts))
+        return result.at(x[3], y[4]), result.heat_in("cutout")
+
+    assert_allclose(answer(unit, origin), answer(1, 0), rtol=1e-5)
+
+
+@pytest.mark.parametrize("integrator", ["BDF", "LSODA", "RK45"])
+@pytest.mark.parametrize("name", ["left", "source", "initial"])
+def test_the_method_of_lines_is_as_accurate_in_small_units(integrator, name):
+    unit, tiny = (
+        pde.method_of_lines(ROD.replace(**{"left": 0, name: size}), 0.05, 0.1, integrator).T / size
+        for size in (1, 1e-9)
+    )
+    assert_allclose(tiny, unit, atol=1e-6)
+
+
+def test_liebmann_converges_from_a_guess_far_above_the_answer():
+    result = pde.liebmann(ROD.replace(left=1e-9), guess=20, tol_percent=1e-4)
+    assert result.at(0.5) == pytest.approx(5e-10, rel=1e-4, abs=0)
+    assert len(result.errors) == result.iterations
+
+
+@both_steady
+@pytest.mark.parametrize(
+    "slopes, source, message",
+    [
+        ((1, 1), 0, "does not balance"),  # conduction alone would balance
+        ((1, 1), 4, "temperature level"),  # T = x + any constant
+        ((0, 0), 0, "temperature level"),
+        ((0, 0), 1, "does not balance"),
+    ],
+)
+def test_an_open_level_counts_what_the_flow_carries(solve, slopes, source, message):
+    left, right = map(pde.Gradient, slopes)
+    with pytest.raises(pde.ProblemError, match=message):
+        solve(ROD.replace(velocity=1, left=left, right=right, source=source))
+
+
+@both_steady
+def test_the_peclet_warning_names_a_spacing_that_is_enough(solve):
+    rod = ROD.replace(x=[0, 0.2, 1], velocity=lambda x: 10 if x < 0.2 else 0)
+    with pytest.warns(pde.StabilityWarning, match=r"is 4\. .*dx=0.1 "):
+        solve(rod)
+
+
+@both_in_time
+@pytest.mark.parametrize("problem", [ROD, PLATE])
+def test_at_takes_arrays_of_times(solve, problem):
+    def exact(x, t):
+        return x + 3 * t
+
+    result = solve(problem.replace(left=exact, right=exact, source=12, initial=lambda x: x), 0.1, 1)
+    x, t, y = np.array([0.25, 0.9]), np.array([[0], [0.35], [1]]), [1.1][: len(problem.shape) - 1]
+    assert_allclose(result.at(x, *y, t=t), exact(x, t))
+    assert_allclose(result.at(0.5, *y, t=result.t), exact(0.5, result.t))
+    for times, message in [([0, 0.5, 1], "same shape"), ([0, 2], "outside the run")]:
+        with pytest.raises(pde.ProblemError, match=message):
+            result.at(x, *y, t=times)
+
+
+def test_a_string_and_a_table_take_arrays_of_times():
+    string = pde.String(length=1, dx=0.5, speed=1, left=INSULATED, right=INSULATED)
+    result = pde.wave(string.replace(initial_velocity=2), 0.25, 1)
+    assert_allclose(result.at(0.3, t=[0.1, 1]), [0.2, 2])
+    assert [row[:2] for row in result.table(t=[0.5, 1], digits=1).rows] == [
+        ["0.5", "1.0"],
+        ["1", "2.0"],
+    ]
+
+
+@pytest.mark.parametrize("function", [np.sin, math.sin, CubicSpline([0, 1, 2], [0, 1, 0])])
+def test_a_ready_made_function_is_not_taken_for_a_constant(function):
+    string = pde.String(length=1, dx=0.5, speed=1, left=0, right=0)
+    for problem in (ROD, PLATE, string):
+        with pytest.raises(pde.ProblemError, match="lambda t"):
+            problem.replace(left=function)
+    with pytest.raises(pde.ProblemError, match="lambda t"):
+        ROD.replace(right=pde.Convection(1, function))
+    assert pde.steady(PLATE.replace(top=function)).at(1, 3) == pytest.approx(function(1))
+
+
+def test_replace_can_give_a_shifted_grid_a_new_length():
+    assert ROD.replace(x=[1, 2, 3]).replace(length=4, dx=2).x.tolist() == [0, 2, 4]
+
+
+@pytest.mark.parametrize(
+    "call, message",
+    [
+        (lambda: PLATE.replace(regions=np.array([1, 2])), "list of Region"),
+        (lambda: PLATE.replace(left=10**400), "finite"),
+        (lambda: pde.steady(ROD.replace(source=lambda x: {}[x])), "source must give"),
+        (lambda: pde.rod_series(ROD, [0.1, 0.2], [1, 2, 3]), "same shape"),
+        (lambda: pde.convergence_study(3, [2, 1]), "function"),
+        (lambda: pde.implicit(ROD, 1, 1).table(t=[]), "empty"),
+    ],
+)
+def test_slips_get_a_problem_error(call, message):
+    with pytest.raises(pde.ProblemError, match=message):
+        call()
+
+
+def test_constant_edges_are_evaluated_once_however_long_the_run():
+    calls = []
+    plate = PLATE.replace(left=lambda t: t, top=pde.Flux(lambda x: calls.append(1) or x))
+    pde.crank_nicolson(plate, 0.1, 5)
+    assert len(calls) == 1
