@@ -16,7 +16,17 @@ from pdelib.display.fields import (
     frame,
     require_legible,
 )
-from pdelib.display.problems import BLUE, GREEN, GREY, ORANGE, TINTS, describe, draw_outline, pen
+from pdelib.display.problems import (
+    BLUE,
+    GREEN,
+    GREY,
+    ORANGE,
+    TINTS,
+    describe,
+    draw_outline,
+    label_gap,
+    pen,
+)
 from pdelib.display.tables import Table, fixed, grid_table
 from pdelib.problem.body import Body, unnamed_boundary
 from pdelib.problem.checks import Array
@@ -78,7 +88,7 @@ def plot_solution(
     if isinstance(problem, Body):
         _draw_conditions(ax, problem, conditions)
     else:
-        draw_outline(ax, problem, conditions)
+        draw_outline(ax, problem, conditions, label_gap(problem, values))
     if arrows:
         draw_arrows(ax, *arrows)
     for n in np.setdiff1d(used, held if conditions else []) if values else ():

@@ -17,9 +17,7 @@ def plot_molecule(equation: Any, ax: Any, zoom: bool) -> Any:
         return np.array([x.take(i, mode="clip") for x, i in zip(plate.axes, index, strict=True)])
 
     here, low, high = on_grid(node), on_grid(node - 1), on_grid(node + 1)
-    ends = np.array([x[[0, -1]] for x in plate.axes]).T
-    on_edge = ((low == ends[0]) | (high == ends[1])).any()  # then a label needs room there
-    draw_plate(ax, plate, grid=True, conditions=not zoom, gap=24 if on_edge else 10)
+    draw_plate(ax, plate, grid=True, conditions=not zoom, gap=24)
     volume = Rectangle((here + low) / 2, *(high - low) / 2, facecolor=ORANGE, alpha=0.3, zorder=2)
     ax.add_patch(volume).set_clip_path(material_patch(ax, plate, fill=False))
     for index, value in equation.coefficients.items():

@@ -77,6 +77,12 @@ def draw_outline(ax: Any, plate: Plate, conditions: bool = True, gap: float = 10
     frame(ax)
 
 
+def label_gap(plate: Plate, values: bool) -> float:
+    """Return how far out to write the conditions, clear of any `values` at the sides' nodes."""
+    fixed = all(isinstance(getattr(plate, side), Fixed) for side in plate.sides)
+    return 24 if values and not fixed else 10
+
+
 def _label(ax: Any, plate: Plate, borders: list[Any], gap: float) -> None:
     """Write an edge's condition beside its middle, or in the middle of a hole."""
     lengths = [border.curve.length for border in borders]

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.tri import Triangulation
 
 from pdelib.display.fields import TEXT, axes_or_new, draw_arrows, draw_field, require_legible
-from pdelib.display.problems import as_plate, draw_outline, material_patch
+from pdelib.display.problems import as_plate, draw_outline, label_gap, material_patch
 from pdelib.display.profiles import plot_profiles
 from pdelib.display.tables import fixed, plane
 from pdelib.problem.checks import Array
@@ -43,7 +43,7 @@ def _plot_plane(
         field.set_clip_path(material_patch(ax, plate, fill=False))
     else:
         draw_field(ax, (plate.x, plate.y), T, **options)
-    draw_outline(ax, plate, conditions)
+    draw_outline(ax, plate, conditions, label_gap(plate, values))
     qx = qy = np.zeros(T.shape)
     if q is not None:
         qx, qy = q.qx, q.qy

@@ -7,16 +7,13 @@ areas and volumes of the material then follow from the pieces alone, by Green's 
 from collections.abc import Iterable
 
 import numpy as np
-from scipy.spatial import KDTree
 
-from pdelib.errors import ProblemError
+from pdelib.grid.resolution import refuse_slits
 from pdelib.grid.volumes import Patch, Volumes, along
 from pdelib.problem.checks import Array
 from pdelib.problem.conditions import Fixed
-from pdelib.problem.curves import Arc, groups, stations
+from pdelib.problem.curves import Arc, stations
 from pdelib.problem.plate import Border, Plate, by_condition
-
-TOO_FINE = "Use a smaller dx, or finite_element, which follows the outline."
 
 
 def plate_volumes(plate: Plate, outline: list[Border]) -> Volumes:
@@ -50,7 +47,7 @@ def plate_volumes(plate: Plate, outline: list[Border]) -> Volumes:
         p, q, start, end, bulge, middle, normal, wall = map(
             np.concatenate, zip(*pieces, strict=True)
         )
-        _refuse_slits(p, q, middle, normal, wall, tol)
+        refuse_slits(p, q, middle, normal, wall, tol)
         _measure(volumes, p, q, start, end, bulge, tol)
     return volumes
 
@@ -87,41 +84,6 @@ def _measure(
     offset = (start[:, 0] + end[:, 0]) / 2 - volumes.lines[0][p]
     volumes.filled = clean((width * right + total(offset * rise + bulge)) / (width * height))
     volumes.opening = clean(right / height)[::2], clean(top / width)[:, ::2]
-
-
-def _refuse_slits(
-    p: Array, q: Array, middle: Array, normal: Array, wall: Array, tol: float
-) -> None:
-    """Refuse walls that face each other within one cell or control volume: heat would leak."""
-    for shift in (0, 1):
-        group = (p + shift) // 2 * (q.max() + 2) + (q + shift) // 2
-        order = np.argsort(group)
-        for gap in range(1, np.unique(group, return_counts=True)[1].max()):
-            a, b = order[:-gap], order[gap:]
-            slit = (group[a] == group[b]) & (wall[a] | wall[b])
-            slit &= (normal[a] * normal[b]).sum(axis=1) < -0.9
-            slit &= ((normal[a] - normal[b]) * (middle[b] - middle[a])).sum(axis=1) > -tol
-            if slit.any():
-                x, y = middle[a[slit][0]]
-                raise ProblemError(
-                    f"Near x={x:.4g}, y={y:.4g} a cutout is thinner than a cell, so the grid "
-                    f"cannot keep its two sides apart. {TOO_FINE}"
-                )
-
-
-def refuse_specks(plate: Plate) -> None:
-    """Refuse a hole or an island that is smaller than a cell in both directions."""
-    points = np.array([border.curve.point(np.linspace(0, 1, 5)) for border in plate.outline])
-    pairs = KDTree(points[:, ::4].reshape(-1, 2)).query_pairs(8 * plate.tol, output_type="ndarray")
-    loop = groups(len(points), *pairs.T // 2)
-    for n in np.unique(loop):
-        own = points[loop == n].reshape(-1, 2)
-        cells = [np.ptp(np.interp(own[:, a], x, range(len(x)))) for a, x in enumerate(plate.axes)]
-        if max(cells) < 1 - 1e-6:
-            raise ProblemError(
-                f"Near x={own[0, 0]:.4g}, y={own[0, 1]:.4g} a cutout makes a hole or an island "
-                f"that is smaller than a cell. {TOO_FINE}"
-            )
 
 
 def short_arms(plate: Plate) -> list[Patch]:

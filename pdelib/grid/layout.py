@@ -13,7 +13,8 @@ import numpy as np
 from scipy.ndimage import distance_transform_edt
 
 from pdelib.errors import ProblemError
-from pdelib.grid.cuts import TOO_FINE, plate_volumes, refuse_specks, short_arms
+from pdelib.grid.cuts import plate_volumes, short_arms
+from pdelib.grid.resolution import TOO_FINE, refuse_pinches, refuse_specks
 from pdelib.grid.volumes import Patch, Volumes, along, plain_volumes
 from pdelib.problem.base import GridProblem
 from pdelib.problem.checks import Array
@@ -76,6 +77,7 @@ class Layout:
 
     def _fit_cutouts(self, plate: Plate) -> None:
         refuse_specks(plate)
+        refuse_pinches(self.true, plate)
         self.inside = plate.contains(*np.ix_(*plate.axes)).ravel()
         if not self.inside.any():
             raise ProblemError(f"The cutouts leave no node in the material. {TOO_FINE}")

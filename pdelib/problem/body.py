@@ -23,6 +23,7 @@ class Body(Problem):
     Parameters
     ----------
     mesh : Mesh
+        Triangles that touch must share their nodes, unless the slit between them is a named edge.
     edges : dict
         A condition, temperature or function for each named edge of the mesh. A named line
         inside the material needs none, but may have one.

@@ -7,6 +7,7 @@ import numpy as np
 from pdelib.grid.balance import Balance
 from pdelib.grid.flows import edge_heat, nodal_flux
 from pdelib.grid.interpolation import interpolate
+from pdelib.grid.resolution import refuse_bridges
 from pdelib.problem.checks import Array
 from pdelib.solution.base import (
     HeatFlux,
@@ -78,8 +79,12 @@ class Solution:
         It is per unit thickness of a plate, per unit area of a slab, per unit length of a
         cylinder, and the total for a sphere or a box.
         """
-        heat = edge_heat(self._balance, *self._state(t), self.t)
-        return heat[edge_name(self.problem, edge, heat)]
+        state, time = self._state(t)
+        heat = edge_heat(self._balance, state, time, self.t)
+        name = edge_name(self.problem, edge, heat)
+        if getattr(self.problem, "cutouts", ()):
+            refuse_bridges(self._balance.layout.true, self.problem, name, heat[name], time)
+        return heat[name]
 
     def plot(self, ax: Any = None, **options: Any) -> Any:
         """Draw the temperatures, and return the axes.

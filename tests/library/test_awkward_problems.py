@@ -37,7 +37,7 @@ def test_at_keeps_the_two_sides_of_a_thin_fixed_slit_apart(solve, lean):
 
 @both_steady
 def test_heat_in_does_not_pass_off_two_holes_as_one(solve):
-    hot, cold = pde.Cutout(pde.Circle(1, 1.5, 0.6), 9), pde.Cutout(pde.Circle(3, 1.5, 0.6), -9)
+    hot, cold = pde.Cutout(pde.Circle(1, 1.5, 0.5), 9), pde.Cutout(pde.Circle(3, 1.5, 0.5), -9)
     result = solve(PLATE.replace(cutouts=[hot, cold]))
     with pytest.raises(pde.ProblemError, match="count together"):
         result.heat_in(hot)
@@ -169,3 +169,45 @@ def test_constant_edges_are_evaluated_once_however_long_the_run():
     plate = PLATE.replace(left=lambda t: t, top=pde.Flux(lambda x: calls.append(1) or x))
     pde.crank_nicolson(plate, 0.1, 5)
     assert len(calls) == 1
+
+
+@pytest.mark.parametrize(
+    "shape",
+    [
+        pde.Rectangle(1, -1, 2, 1.5) | pde.Rectangle(2, 1.5, 3, 4),
+        pde.Polygon([(0.5, -1), (3.5, -1), (2, 3)]),
+        pde.Polygon([(0.5, -1), (3.5, -1), (2.1, 3.05)]),
+    ],
+)
+def test_parts_that_barely_separate_do_not_leak(shape):
+    plate = PLATE.replace(left=100, cutouts=[pde.Cutout(shape, INSULATED)])
+    assert pde.finite_element(plate).heat_in("left") == pytest.approx(0, abs=1e-9)
+    with pytest.raises(pde.ProblemError, match="than a cell"):
+        pde.steady(plate)
+
+
+@pytest.mark.parametrize("gap", [0.1, 0.4])
+def test_heat_across_a_gap_with_no_node_is_refused_and_not_lost(gap):
+    plate = PLATE.replace(cutouts=[pde.Cutout(pde.Rectangle(gap, -1, 2, 4), 10)])
+    for edge in ("left", "cutout"):
+        with pytest.raises(pde.ProblemError, match="within a cell"):
+            pde.steady(plate).heat_in(edge)
+    assert pde.steady(plate).heat_in("right") == pytest.approx(-2 * 3 * 10 / 2)
+    for result in (pde.steady(plate.replace(dx=0.08)), pde.finite_element(plate)):
+        assert result.heat_in("left") == pytest.approx(-2 * 3 * 10 / gap)
+
+
+def test_node_equation_and_assemble_agree_at_ghosts_and_short_arms():
+    fixed, cooled = pde.Circle(1.2, 1.5, 0.63), pde.Circle(2.6, 1.4, 0.87)
+    cutouts = [pde.Cutout(fixed, 9), pde.Cutout(cooled, pde.Convection(3, 1))]
+    plate = PLATE.replace(dx=0.4, dy=0.3, cutouts=cutouts)
+    system, T = pde.assemble(plate), pde.steady(plate).T
+    solved = dict(zip(system.nodes, np.linalg.solve(system.A.toarray(), system.b), strict=True))
+    assert any(np.isnan(T[node]) for node in solved)
+    for node in solved:
+        equation, total = pde.node_equation(plate, *node), 0
+        for index, weight in equation.coefficients.items():
+            on_hole = math.dist(equation.positions[index], (1.2, 1.5)) < 0.63 + 1e-6
+            total += weight * (9 if on_hole else solved.get(index, 0))
+        assert total == pytest.approx(equation.constant, abs=1e-9), node
+        assert np.isnan(T[node]) or T[node] == pytest.approx(solved[node])

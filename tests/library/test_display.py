@@ -139,3 +139,13 @@ def test_an_impossible_colour_scale_is_refused(options):
     plate = pde.Plate(width=2, height=2, dx=1, left=0, right=0, bottom=0, top=1)
     with pytest.raises(pde.ProblemError, match="vmin|levels"):
         pde.steady(plate).plot(**options)
+
+
+@pytest.mark.parametrize("solve", [pde.steady, pde.finite_element])
+def test_values_on_an_edge_do_not_cover_its_condition(solve):
+    plate = PLATE.replace(dx=15, top=pde.Convection(1, 20))
+    ax = solve(plate).plot(values=True, flux=True)
+    ax.figure.canvas.draw()
+    (label,) = [text for text in ax.texts if text.get_text().startswith("h =")]
+    others = [text.get_window_extent() for text in ax.texts if text is not label]
+    assert not label.get_window_extent().count_overlaps(others)

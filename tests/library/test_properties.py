@@ -191,7 +191,11 @@ def awkward_case(seed):
         )
         assert_allclose(result.at(px, py), T(px, py), atol=0.5 if seed % 2 else 1e-6)
         assert np.isfinite(result.flux().magnitude[inside]).all()
-        assert np.isfinite([result.heat_in(side) for side in SIDES]).all()
+        for side in SIDES:
+            try:
+                assert np.isfinite(result.heat_in(side))
+            except pde.ProblemError as error:
+                assert "another fixed edge comes within a cell" in str(error)
     return True
 
 

@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 import pdelib as pde
+import pdelib.course
 import pdelib.notebook
 
 HERE = Path(__file__).parent
@@ -24,7 +25,8 @@ def signature(thing):
 
 def test_names_and_signatures_are_the_pinned_ones():
     names = [*pde.__all__]
-    names += [f"{m}.{name}" for m in ("elements", "notebook") for name in getattr(pde, m).__all__]
+    for module in ("elements", "notebook", "course"):
+        names += [f"{module}.{name}" for name in getattr(pde, module).__all__]
     assert sorted(name + signature(attrgetter(name)(pde)) for name in names) == sorted(PINNED)
 
 
