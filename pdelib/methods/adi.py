@@ -36,8 +36,17 @@ class Lines:
 
     def solver(self, half: float, loss: Array) -> Any:
         """Factor the matrix of an implicit half step."""
-        off = half * self.off
-        return tridiagonal(off, self.capacity + half * (self.diagonal + loss), off)
+        off, diagonal = half * np.append(self.off, 0), self.capacity + half * (self.diagonal + loss)
+        n = int(np.argmax(off == 0)) + 1  # the length of the first line
+        if (
+            len(diagonal) >= n
+            and len(diagonal) % n == 0
+            and all(np.allclose(a[n:], a[:-n], 1e-12, 0) for a in (off, diagonal))
+        ):
+            # The lines are all alike, so they are right-hand sides of one small matrix.
+            solve = tridiagonal(off[: n - 1], diagonal[:n], off[: n - 1], overwrite=True)
+            return lambda b: solve(b.reshape(-1, n).T).T.ravel()
+        return tridiagonal(off[:-1], diagonal, off[:-1], overwrite=True)
 
 
 def adi(
@@ -72,7 +81,9 @@ def adi(
         raise ProblemError("adi needs cutouts that follow the grid lines. Use crank_nicolson.")
     states = starting_states(balance, schedule, initial_edges)
     x, y = Lines(balance, 0), Lines(balance, 1)
-    to_y, to_x = np.argsort(x.nodes), np.searchsorted(y.nodes, x.nodes)
+    to_y = np.argsort(x.nodes, kind="stable")
+    to_x = np.empty_like(to_y)
+    to_x[to_y] = np.arange(len(to_y))
     twice_x, twice_y = 2 * x.capacity, 2 * y.capacity
 
     def supplies(t: float, edges: Array) -> tuple[Array, ...]:
@@ -94,10 +105,14 @@ def adi(
             supply_x, supply_y = half * new[0], half * (old[2] + new[2]) / 2
             settled = level > 0 and not balance.varies
         # If (C + hK) T = R, then (C - hK) T = 2 C T - R: each solve yields the next explicit side.
-        known = explicit_x.take(to_y)
-        explicit_y = (twice_y * solve_y(known + supply_y) - known).take(to_x)
+        known = explicit_x.take(to_y, mode="clip")
+        middle = solve_y(known + supply_y)
+        middle *= twice_y
+        middle -= known
+        explicit_y = middle.take(to_x, mode="clip")
         T = solve_x(explicit_y + supply_x)
-        explicit_x = twice_x * T - explicit_y
+        np.multiply(twice_x, T, out=explicit_x)
+        explicit_x -= explicit_y
         if slot:
             states[slot, x.nodes], states[slot, balance.held] = T, edges
     return Solution(balance, states, schedule.saved)

@@ -32,14 +32,17 @@ def limit_factor(unknowns: int, dimensions: int, cure: str = "Use a larger dx.")
         )
 
 
-def tridiagonal(lower: Array, diagonal: Array, upper: Array) -> Solver:
-    """Factor a tridiagonal matrix, and return a function that solves with it."""
+def tridiagonal(lower: Array, diagonal: Array, upper: Array, overwrite: bool = False) -> Solver:
+    """Factor a tridiagonal matrix, and return a function that solves with it.
+
+    With `overwrite`, that function may spoil the right-hand side, which saves a copy.
+    """
     if len(diagonal) < 3:  # SciPy's wrappers of LAPACK do not take these
         return _sparse_lu(np.diag(diagonal) + np.diag(lower, -1) + np.diag(upper, 1))
     if lower is upper or np.array_equal(lower, upper):
         d, e, failed = lapack.dpttrf(diagonal, lower)
         if not failed:  # it is positive definite
-            return lambda b: lapack.dpttrs(d, e, b)[0]
+            return lambda b: lapack.dpttrs(d, e, b, overwrite)[0]
     *factors, failed = lapack.dgttrf(lower, diagonal, upper)
     if failed:
         raise ProblemError(SINGULAR)

@@ -56,7 +56,19 @@ class ThetaStep:
         after = system.stiffness(t1)[free] if system.stiffness_varies else before
         new, old = mass + theta * dt * after, mass - (1 - theta) * dt * before
         self.solve = factor(new[:, free])
-        self.old, self.old_held, self.new_held = old[:, free], old[:, held], new[:, held]
+        self.old_held, self.new_held = old[:, held], new[:, held]
+        # The old matrix is M / theta - (1 / theta - 1) times the new one. If M is diagonal, that
+        # spares a matrix product in every step. A small theta would magnify the rounding.
+        self.shortcut = theta >= 0.5 and after is before and mass.nnz == len(free)
+        self.old = mass.data / theta if self.shortcut else old[:, free]
+
+    def advance(self, T: Array, forcing: Array) -> Array:
+        """Return the free nodes' temperatures at the end of the step."""
+        if not self.shortcut:
+            return self.solve(self.old @ T + forcing)
+        new = self.solve(self.old * T + forcing)
+        new -= T if self.theta == 0.5 else (1 / self.theta - 1) * T
+        return new
 
     def forcing(self, edges0: Array, load0: Array, edges1: Array, load1: Array) -> Array:
         """Return the part of the right-hand side that the edges and sources supply."""
@@ -99,7 +111,7 @@ def march(
                     forcing = step.forcing(edges0, load0, edges1, load1)
                     settled = edges0 is edges1 and not varies
                     edges0, load0 = edges1, load1
-                T = step.solve(step.old @ T + forcing)
+                T = step.advance(T, forcing)
             if slot:
                 states[slot, free] = T
                 if varies:

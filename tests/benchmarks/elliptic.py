@@ -30,13 +30,13 @@ def five_point(cells, convective=False):
 
 
 def poisson(scale=1, cells=1024, convective=False, peers=("PyAMG", "SciPy LU", "FiPy")):
-    """The hottest point of a heated square. All but pdelib's are checked against SciPy's LU."""
+    """The hottest point of a heated square: against its series, or else against PyAMG's."""
     cells = cells if scale == 1 else 2 * round(cells * scale**0.5 / 2)
 
     def with_pyamg():
         import pyamg
 
-        A, b = five_point(cells, convective)  # classical AMG is its quickest on this matrix
+        A, b = five_point(cells, convective)
         return pyamg.ruge_stuben_solver(A).solve(b, tol=1e-8, accel="cg").max()
 
     def with_scipy():

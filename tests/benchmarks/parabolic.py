@@ -34,7 +34,7 @@ def within(limit):
 
 
 def euler(cells, dimensions):
-    """py-pde's compiled Euler stepper at the largest stable step. Its others are slower here."""
+    """py-pde's compiled Euler stepper, at the largest stable step."""
 
     @cache  # compilation then counts towards the first call only
     def compiled():
@@ -63,7 +63,7 @@ def rod(scale=1, cells=1000, steps=1000, peers=("findiff", "solve_banded loop", 
         problem = pde.Rod(
             length=1, dx=1 / cells, diffusivity=1, left=0, right=0, initial=lambda x: sine(x)
         )
-        return error(pde.crank_nicolson(problem, dt, T_END).T[-1], x)
+        return error(pde.crank_nicolson(problem, dt, T_END, save_every=steps).T[-1], x)
 
     def with_findiff():
         from findiff import BoundaryConditions, Diff, TimeDependentPDE

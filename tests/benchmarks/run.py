@@ -65,16 +65,21 @@ def peak_megabytes():
     return getattr(memory, "peak_wset", memory.rss) / 1e6
 
 
+def again(name, first):
+    """Say whether a second call is worth the wait. py-pde's first includes its compilation."""
+    return first < 5 or name == "py-pde"
+
+
 def measure(path, options, name, scale=1):
     """Return the answer, the first call's time, the best time of the later ones, and the peak."""
     run, times = workload(path, options, scale)[0][name], []
-    while len(times) < 2 or (len(times) < 30 and sum(times[1:]) < 2):
+    while not times or (len(times) < 30 and sum(times[1:]) < 2 and again(name, times[0])):
         start = perf_counter()
         answer = run()
         times.append(perf_counter() - start)
         if len(times) == 1:
             peak = peak_megabytes()
-    return answer, times[0], min(times[1:]), peak
+    return answer, times[0], min(times[1:] or times), peak
 
 
 def alone(job):
@@ -94,7 +99,7 @@ def report(title, path, options, targets):
     missed = []
     for name, (_, first, best, peak) in runs.items():
         ratio, growth = best / runs["pdelib"][2], ""
-        if title in LARGE:
+        if title in LARGE and name == "pdelib":
             growth = f"{best / alone(partial(measure, path, options, name, 0.1))[2]:.1f}"
         row = title * (name == "pdelib"), name, seconds(best), f"{ratio:.3g}", targets.get(name, "")
         print("", *row, seconds(first), f"{peak:.0f}", growth, "", sep=" | ", flush=True)
