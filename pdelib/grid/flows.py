@@ -15,21 +15,8 @@ def nodal_flux(balance: Balance, T: Array, t: float) -> list[Array]:
     """
     layout, components = balance.layout, []
     walls = balance.walls(layout.true)
-    known = np.append(layout.inside | layout.is_free, np.ones(layout.size - layout.count, bool))
-    for axis, (links, _) in enumerate(balance.links):
-        area = layout.arm_links(axis, balance.material[0] > 0)[0].weight
-        has = (links.weight > 0) & known[links.to]
-        slope = [[-1], [1]] * (T[links.to] - T[: layout.count]) / links.length
-        face = np.divide(-links.weight * slope, area, out=np.zeros_like(area), where=has)
-        both = has.all(axis=0)
-        q = np.where(both, np.average(face, axis=0, weights=links.length[::-1]), face.sum(axis=0))
-
-        for side in (0, 1):
-            edge = np.flatnonzero(has[side] & ~both & (links.to[side] < layout.count))
-            edge = edge[both[links.to[side, edge]]]
-            q[edge] = 2 * face[side, edge] - q[links.to[side, edge]]
-        _fill_tips(q, has.any(axis=0), balance, axis)
-
+    for axis in range(balance.dimensions):
+        q, central = _from_faces(balance, T, axis)
         stated, weight = np.zeros((2, layout.count))
         for wall in walls:
             facing = wall.patch.normal[:, axis]
@@ -37,11 +24,29 @@ def nodal_flux(balance: Balance, T: Array, t: float) -> list[Array]:
             share = wall.patch.area * (at_node & (abs(facing) > 1 - 1e-9))
             np.add.at(stated, wall.nodes, -share * facing * wall.entering(T, t))
             np.add.at(weight, wall.nodes, share)
-        np.divide(stated, weight, out=q, where=(weight > 0) & ~both)
+        np.divide(stated, weight, out=q, where=(weight > 0) & ~central)
         if layout.true.power and layout.true.axes[0][0] == 0:
             q[0] = 0  # nothing crosses the centre of a cylinder or sphere
         components.append(np.where(layout.inside, q + 0.0, np.nan).reshape(layout.shape))
     return components
+
+
+def _from_faces(balance: Balance, T: Array, axis: int) -> tuple[Array, Array]:
+    """Return the flux along an axis, and which nodes have a neighbour on both sides."""
+    layout, links = balance.layout, balance.links[axis][0]
+    known = np.append(layout.inside | layout.is_free, np.ones(layout.size - layout.count, bool))
+    area = layout.arm_links(axis, balance.material[0] > 0)[0].weight
+    has = (links.weight > 0) & known[links.to]
+    slope = [[-1], [1]] * (T[links.to] - T[: layout.count]) / links.length
+    face = np.divide(-links.weight * slope, area, out=np.zeros_like(area), where=has)
+    both = has.all(axis=0)
+    q = np.where(both, np.average(face, axis=0, weights=links.length[::-1]), face.sum(axis=0))
+    for side in (0, 1):
+        edge = np.flatnonzero(has[side] & ~both & (links.to[side] < layout.count))
+        edge = edge[both[links.to[side, edge]]]
+        q[edge] = 2 * face[side, edge] - q[links.to[side, edge]]
+    _fill_tips(q, has.any(axis=0), balance, axis)
+    return q, both
 
 
 def _fill_tips(q: Array, found: Array, balance: Balance, axis: int) -> None:
@@ -78,17 +83,21 @@ def edge_heat(balance: Balance, T: Array, t: float, times: Array | None) -> dict
         heat[wall.patch.name] += entering.sum()
         np.subtract.at(need, wall.nodes, entering)
 
-    # At a corner, what is conducted along each axis comes from the edge that faces that way.
     fixed = [(p, p.area) for p in true.patches if isinstance(p.condition, Fixed)]
     fixed += [(arm, 1e-9 * arm.area) for arm, _ in layout.arms]
-    for axis in (None, *range(balance.dimensions)):
-        if axis is not None:
-            links = layout.links(axis, balance.material[0], true)
-            need = (links.weight / links.length * (T[:count] - T[links.to])).sum(axis=0)
-        claims = [a if axis is None else a * (abs(p.normal[:, axis]) + 1e-14) for p, a in fixed]
+
+    def supply(amounts: Array, claims: list[Array]) -> None:
+        """Share each node's amount among the fixed edges there, in proportion to their claims."""
         total = np.zeros(count)
         for (patch, _), claim in zip(fixed, claims, strict=True):
             np.add.at(total, patch.nodes, claim)
         for (patch, _), claim in zip(fixed, claims, strict=True):
-            heat[patch.name] += float(need[patch.nodes] @ (claim / total[patch.nodes]))
+            heat[patch.name] += float(amounts[patch.nodes] @ (claim / total[patch.nodes]))
+
+    supply(need, [area for _, area in fixed])
+    # At a corner, what is conducted along each axis comes from the edge that faces that way.
+    for axis in range(balance.dimensions):
+        links = layout.links(axis, balance.material[0], true)
+        conducted = (links.weight / links.length * (T[:count] - T[links.to])).sum(axis=0)
+        supply(conducted, [area * (abs(p.normal[:, axis]) + 1e-14) for p, area in fixed])
     return {name: float(value) for name, value in heat.items()}

@@ -85,12 +85,13 @@ class Layout:
         for axis in (0, 1):
             self.live |= (self.links(axis, 1.0, self.true).weight > 0).any(axis=0)
         walls = [cutout for cutout in plate.cutouts if not isinstance(cutout.condition, Fixed)]
-        if len(walls) == len(plate.cutouts):
-            return
-        self.volumes = plate_volumes(plate, plate.outline_with(walls))
+        if len(walls) < len(plate.cutouts):
+            self.volumes = plate_volumes(plate, plate.outline_with(walls))
+            self._end_arms(short_arms(plate))
 
-        # A node has four arms, and each ends at the first edge that it meets.
-        arms = short_arms(plate)
+    def _end_arms(self, arms: list[Patch]) -> None:
+        """Number the arm ends. Each arm stops at the first edge that it meets."""
+        # The arms of node n are called 4n to 4n + 3: down, left, right and up.
         keys = [4 * arm.nodes + (1.5 + arm.normal @ [0.5, 1.5]).round().astype(int) for arm in arms]
         names = np.unique(np.concatenate([np.empty(0, int), *keys]))
         shortest = np.full(len(names), np.inf)
