@@ -16,7 +16,7 @@ from scipy import sparse
 
 from pdelib.errors import ProblemError
 from pdelib.grid.layout import Layout, Links
-from pdelib.grid.volumes import Patch, Volumes
+from pdelib.grid.volumes import Volumes
 from pdelib.grid.walls import Wall
 from pdelib.problem.base import GridProblem
 from pdelib.problem.checks import Array
@@ -105,10 +105,6 @@ class Balance(System):
         weights = np.array([np.append(0, carried[:, 1]), np.append(-carried[:, 0], 0)])
         decay = self.diagonal(self.capacity * sample(rod.decay, "decay", rod.axes))
         return [self.between(self.links[0][0], weights), decay]
-
-    def exchange(self, patch: Patch, t: float) -> tuple[Array, Array]:
-        """Return gain and loss per unit area for any one patch that is not fixed."""
-        return Wall(patch, self.layout.true).exchange(t)
 
     def walls(self, volumes: Volumes) -> list[Wall]:
         """Return the edges that are not fixed."""

@@ -16,8 +16,8 @@ Solver = Callable[[Array], Array]
 
 MAX_FACTOR_BYTES = 4e9
 SINGULAR = (
-    "These equations have no single solution. A negative c in Robin, or a negative decay, "
-    "can cause that: check their signs."
+    "These equations have no single solution. Check for a negative c in Robin, a negative "
+    "decay, or an h too small to fix the temperature level."
 )
 
 

@@ -15,6 +15,7 @@ from scipy.linalg import eigh_tridiagonal
 
 from pdelib.grid.balance import Balance
 from pdelib.grid.volumes import along
+from pdelib.grid.walls import Wall
 from pdelib.methods.linear import tridiagonal
 from pdelib.problem.checks import Array
 from pdelib.problem.conditions import Fixed
@@ -48,7 +49,7 @@ class Axis:
             if problem.sides[patch.name][0] == axis:
                 end = 0 if problem.sides[patch.name][1] < 0 else -1
                 self.fixed[end] = isinstance(patch.condition, Fixed)
-                loss = 0 if self.fixed[end] else balance.exchange(patch, 0.0)[1][0]
+                loss = 0 if self.fixed[end] else Wall(patch, balance.layout.true).exchange(0)[1][0]
                 diagonal[end] += loss
                 self.anchored |= self.fixed[end] or loss > 0
         self.free = slice(int(self.fixed[0]), len(x) - self.fixed[1])
