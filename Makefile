@@ -3,7 +3,7 @@ EXTRAS := book,grading,test
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: book lab test lint record pins clean
+.PHONY: book lab test lint record bench pins oldest clean
 
 book: $(READY)
 	$(BIN)/jupyter-book build . --warningiserror --keep-going
@@ -22,6 +22,17 @@ lint: $(READY)
 
 record: $(READY)
 	$(BIN)/python tests/book/record.py $(NB)
+
+bench: $(READY)
+	$(BIN)/python -m pip install --quiet -c constraints.txt -e ".[bench]"
+	$(BIN)/python tests/benchmarks/run.py $(ARGS)
+
+oldest:
+	$(PYTHON) -m venv --clear _build/oldest
+	_build/oldest/bin/python -m pip install --quiet pytest meshio scikit-fem ipywidgets $$( \
+	$(PYTHON) -c 'import tomllib; print(*tomllib.load(open("pyproject.toml", "rb"))["project"]["dependencies"])' \
+	| sed 's/>=/==/g')
+	_build/oldest/bin/python -m pytest -o addopts=--import-mode=importlib tests/library tests/elements
 
 pins:
 	$(PYTHON) -m venv --clear _build/pins

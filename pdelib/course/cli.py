@@ -9,6 +9,7 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
+from pdelib.course.copying import copy_book
 from pdelib.course.files import CourseError
 from pdelib.errors import missing_extra
 
@@ -35,6 +36,10 @@ def main(argv: Sequence[str] | None = None) -> int:
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="pdelib", description="Tools for teaching with pdelib.")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+
+    copy = commands.add_parser("copy", help="write the book's notebooks, keeping any you changed")
+    copy.set_defaults(run=lambda args: copy_book(args.folder))
+    copy.add_argument("folder", type=Path, metavar="DIR", help="where the copy goes")
 
     assign = commands.add_parser("assign", help="write the student version of a master notebook")
     assign.set_defaults(run=_assign)

@@ -1,6 +1,11 @@
 """Figures and sliders for the book's notebooks. Needs the ``book`` extra."""
 
-from .figures import setup_page, show
-from .sliders import Control, slider
+from pdelib.errors import missing_extra
+
+try:
+    from .figures import setup_page, show
+    from .sliders import Control, slider
+except ModuleNotFoundError as error:
+    raise missing_extra("book", "Running the book's notebooks") from error
 
 __all__ = ["Control", "setup_page", "show", "slider"]
