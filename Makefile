@@ -3,11 +3,22 @@ EXTRAS := book,grading,test
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: book lab test lint record bench pins oldest clean
+.PHONY: book pdf lab test lint record bench pins oldest clean
 
 book: $(READY)
 	$(BIN)/jupyter-book build . --warningiserror --keep-going
 	@echo "Open $(CURDIR)/_build/html/index.html in a browser."
+
+# Print is read differently from the site, so it has its own folder, and borrows the site's results.
+# Jupyter Book's LaTeX class loads bbm for macros that this book never uses, so an empty one serves.
+pdf: book
+	rm -rf _build/print && mkdir -p _build/print/_build
+	cp -r _build/.jupyter_cache _build/print/_build
+	$(BIN)/jupyter-book build . --builder latex --path-output _build/print
+	touch _build/print/_build/latex/bbm.sty
+	$(MAKE) -C _build/print/_build/latex LATEXMKOPTS="-xelatex -silent"
+	cp _build/print/_build/latex/book.pdf _build/book.pdf
+	@echo "Open $(CURDIR)/_build/book.pdf."
 
 lab: $(READY)
 	$(BIN)/jupyter lab book/welcome.ipynb --ServerApp.root_dir=. $(ARGS)

@@ -41,6 +41,8 @@ sphinx:
     nb_ipywidgets_js: {} # the sliders need no script from outside
     nb_merge_streams: true
     nb_render_text_lexer: none
+    latex_elements:
+      preamble: \setcounter{secnumdepth}{-2} # the titles carry the textbook's numbers
     html_static_path: [book/_static]
     html_css_files: [[book.css, { priority: 900 }]]
     html_js_files: [sliders.js]

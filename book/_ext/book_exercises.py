@@ -2,7 +2,8 @@
 
 In a notebook an exercise is a heading, ``### Exercise 1: Title``, and its solution is everything
 under ``#### Solution``, because a heading is the one thing under which JupyterLab can fold code
-cells. This extension hands the same cells to sphinx-exercise.
+cells. This extension hands the same cells to sphinx-exercise. In print nothing can fold, so the
+solutions move to a new page at the end of the chapter, and folded code is left out.
 """
 
 import json
@@ -15,25 +16,55 @@ from sphinx.util import logging
 
 logger = logging.getLogger(__name__)
 
+Cell = dict[str, Any]
 
-def markdown(text: str) -> dict[str, Any]:
+
+def markdown(text: str) -> Cell:
     return {"cell_type": "markdown", "metadata": {}, "source": text}
 
 
-def directive(name: str, argument: str = "", option: str = "") -> dict[str, Any]:
+def directive(name: str, argument: str = "", option: str = "") -> Cell:
     return markdown(f"~~~{{{name}}} {argument}\n{option}\n~~~")
 
 
-def gate_exercises(app: Sphinx, docname: str, source: list[str]) -> None:
+def heading_and_body(cell: Cell) -> tuple[str, str]:
+    text = "".join(cell["source"]) if cell["cell_type"] == "markdown" else ""
+    heading, _, body = text.partition("\n")
+    return heading, body
+
+
+def arrange(app: Sphinx, docname: str, source: list[str]) -> None:
+    """Rearrange a notebook's cells for the site or for print, as it is read."""
+    if str(app.env.doc2path(docname)).endswith(".ipynb"):
+        notebook = json.loads(source[0])
+        cells = notebook["cells"]
+        cells = for_print(cells) if app.builder.name == "latex" else gated(cells, docname)
+        notebook["cells"] = [cell | {"id": f"cell-{n}"} for n, cell in enumerate(cells)]
+        source[0] = json.dumps(notebook | {"nbformat_minor": 5})
+
+
+def for_print(original: list[Cell]) -> list[Cell]:
+    """Move the solutions to the end."""
+    cells: list[Cell] = []
+    solutions: list[Cell] = []
+    target, number = cells, 0
+    for cell in original:
+        heading, body = heading_and_body(cell)
+        if heading.startswith(("## ", "### ")):
+            target, number = cells, number + heading.startswith("### Exercise ")
+        elif heading.startswith("#### Solution"):
+            target, cell = solutions, markdown(f"### Solution to Exercise {number}\n{body}")
+        target.append(cell)
+    start = [directive("raw", "latex", "\\clearpage"), markdown("## Solutions")]
+    return cells + start + solutions if solutions else cells
+
+
+def gated(original: list[Cell], docname: str) -> list[Cell]:
     """Put sphinx-exercise's start and end markers where the headings are."""
-    if not str(app.env.doc2path(docname)).endswith(".ipynb"):
-        return
-    notebook = json.loads(source[0])
-    cells: list[dict[str, Any]] = []
+    cells: list[Cell] = []
     inside, count, label = "", 0, ""
-    for cell in notebook["cells"]:
-        text = "".join(cell["source"]) if cell["cell_type"] == "markdown" else ""
-        heading, _, body = text.partition("\n")
+    for cell in original:
+        heading, body = heading_and_body(cell)
         if inside and heading.startswith(("## ", "### ", "#### Solution")):
             cells.append(directive(f"{inside}-end"))
             inside = ""
@@ -52,8 +83,7 @@ def gate_exercises(app: Sphinx, docname: str, source: list[str]) -> None:
             cells.append(cell)
     if inside:
         cells.append(directive(f"{inside}-end"))
-    notebook["cells"] = [cell | {"id": f"cell-{n}"} for n, cell in enumerate(cells)]
-    source[0] = json.dumps(notebook | {"nbformat_minor": 5})
+    return cells
 
 
 def number_by_page(app: Sphinx, env: BuildEnvironment) -> list[str]:
@@ -71,8 +101,18 @@ def separate_ids(app: Sphinx, doctree: nodes.document) -> None:
             section["ids"] = [f"{section['ids'][0]}-{n}"]
 
 
+def drop_folded_code(app: Sphinx, doctree: nodes.document) -> None:
+    """Leave folded code out of print. Retagging its cells would make the notebooks run again."""
+    if app.builder.name == "latex":
+        for node in list(doctree.findall(nodes.container)):
+            folded = "tag_hide-input" in node.parent.get("classes", [])
+            if folded and node.get("nb_element") == "cell_code_source":
+                node.parent.remove(node)
+
+
 def setup(app: Sphinx) -> dict[str, Any]:
-    app.connect("source-read", gate_exercises)
+    app.connect("source-read", arrange)
     app.connect("doctree-read", separate_ids)
+    app.connect("doctree-read", drop_folded_code)
     app.connect("env-get-updated", number_by_page, priority=900)
     return {"parallel_read_safe": True}
