@@ -11,14 +11,14 @@ from pdelib.elements.domain import domain_of
 from pdelib.elements.edges import Edge, conductivity, evaluate
 from pdelib.elements.simplex import Simplices, scatter
 from pdelib.errors import ProblemError
-from pdelib.methods.linear import factor, limit_factor
+from pdelib.methods.linear import limit_factor, solve_steady
 from pdelib.problem.base import require
 from pdelib.problem.body import Body
 from pdelib.problem.checks import Array, array, choice
 from pdelib.problem.plate import Plate
 from pdelib.problem.rod import POWERS, Rod
 from pdelib.problem.values import sample
-from pdelib.system import System, check_peclet, require_level
+from pdelib.system import System, check_peclet
 
 
 class Equations(System):
@@ -158,11 +158,10 @@ class Equations(System):
         self.require_constant("finite_element without dt and t_end")
         limit_factor(len(self.free), self.dimensions, "Use a larger dx or a coarser mesh.")
         A, b = self.constrained()
-        require_level(A, b)
         values = np.empty(len(b))
         if len(b):
             order = banded_order(A, self.dimensions)
-            values[order] = factor(A[order][:, order])(b[order])
+            values[order] = solve_steady(A[order][:, order], b[order])
         return np.where(self.used, self.complete(values), np.nan)
 
     def _nodal(self, T: Any) -> Array:

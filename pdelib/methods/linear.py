@@ -11,6 +11,7 @@ from scipy.sparse.linalg import splu
 
 from pdelib.errors import ProblemError
 from pdelib.problem.checks import Array
+from pdelib.system import require_level
 
 Solver = Callable[[Array], Array]
 
@@ -58,6 +59,28 @@ def factor(matrix: Any) -> Solver:
     if diagonal.all() and not (lower.any() or upper.any()):
         return lambda b: b / diagonal
     return tridiagonal(lower, diagonal, upper)
+
+
+def solve_steady(matrix: Any, load: Array) -> Array:
+    """Solve a steady heat balance, unless it has no single answer or rounding would spoil it."""
+    require_level(matrix, load)
+    solve = factor(matrix)
+    limit_rounding(abs(solve(abs(matrix.diagonal()))).max(initial=0))
+    return solve(load)
+
+
+def limit_rounding(magnification: float) -> None:
+    """Refuse equations that could magnify their own rounding errors to 0.1 % of the answer.
+
+    Rounding a node's own coefficient acts as a tiny source there. `magnification` is the largest
+    temperature that results if every node has a source equal to that coefficient.
+    """
+    if not magnification * np.finfo(float).eps < 1e-3:
+        raise ProblemError(
+            "Rounding errors would spoil the answer, because almost nothing sets the temperature "
+            "level. Look for a tiny h, conductivities many powers of ten apart, or a strong flow "
+            "in through an end that is not fixed. Make that less extreme, or use a larger dx."
+        )
 
 
 def _sparse_lu(matrix: Any) -> Solver:

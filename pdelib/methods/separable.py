@@ -16,7 +16,7 @@ from scipy.linalg import eigh_tridiagonal
 from pdelib.grid.balance import Balance
 from pdelib.grid.volumes import along
 from pdelib.grid.walls import Wall
-from pdelib.methods.linear import tridiagonal
+from pdelib.methods.linear import limit_rounding, tridiagonal
 from pdelib.problem.checks import Array
 from pdelib.problem.conditions import Fixed
 from pdelib.system import refuse_open_level
@@ -44,14 +44,14 @@ class Axis:
         problem, x = balance.problem, balance.problem.axes[axis]
         self.conductance = (problem.conductivity or problem.diffusivity or 1) / np.diff(x)
         diagonal = np.append(self.conductance, 0) + np.append(0, self.conductance)
-        self.fixed, self.anchored = [False, False], False
+        self.fixed, self.loss = [False, False], 0.0
         for patch in balance.layout.true.patches:
             if problem.sides[patch.name][0] == axis:
                 end = 0 if problem.sides[patch.name][1] < 0 else -1
                 self.fixed[end] = isinstance(patch.condition, Fixed)
                 loss = 0 if self.fixed[end] else Wall(patch, balance.layout.true).exchange(0)[1][0]
                 diagonal[end] += loss
-                self.anchored |= self.fixed[end] or loss > 0
+                self.loss += np.inf if self.fixed[end] else loss / (x[-1] - x[0])
         self.free = slice(int(self.fixed[0]), len(x) - self.fixed[1])
         self.root = np.sqrt(balance.layout.true.widths(axis)[self.free])
         self.diagonal = diagonal[self.free] / self.root**2
@@ -100,8 +100,10 @@ def solve_separable(balance: Balance) -> Array:
     """Return the steady temperature of every node."""
     shape, n = balance.problem.shape, balance.dimensions
     axes = [Axis(balance, axis) for axis in range(n)]
-    if not any(axis.anchored for axis in axes):
+    loss = sum(axis.loss for axis in axes)  # through the edges, per unit volume and degree
+    if not loss:
         refuse_open_level(balance.load())
+    limit_rounding(sum(np.average(a.diagonal, weights=a.root**2) for a in axes) / loss)
     state = np.zeros(balance.size)
     state[balance.held] = balance.held_values()
 

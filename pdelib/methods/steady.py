@@ -1,14 +1,13 @@
 """The direct solution of a steady problem."""
 
 from pdelib.grid.equations import steady_balance
-from pdelib.methods.linear import factor, limit_factor
+from pdelib.methods.linear import limit_factor, solve_steady
 from pdelib.methods.separable import separates, solve_separable
 from pdelib.problem.base import require
 from pdelib.problem.box import Box
 from pdelib.problem.plate import Plate
 from pdelib.problem.rod import Rod
 from pdelib.solution.grid import Solution
-from pdelib.system import require_level
 
 
 def steady(problem: Rod | Plate | Box) -> Solution:
@@ -30,6 +29,4 @@ def steady(problem: Rod | Plate | Box) -> Solution:
     balance = steady_balance(problem, "steady")
     if quick:
         return Solution(balance, solve_separable(balance))
-    matrix, load = balance.constrained()
-    require_level(matrix, load)
-    return Solution(balance, balance.complete(factor(matrix)(load)))
+    return Solution(balance, balance.complete(solve_steady(*balance.constrained())))

@@ -211,3 +211,26 @@ def test_node_equation_and_assemble_agree_at_ghosts_and_short_arms():
             total += weight * (9 if on_hole else solved.get(index, 0))
         assert total == pytest.approx(equation.constant, abs=1e-9), node
         assert np.isnan(T[node]) or T[node] == pytest.approx(solved[node])
+
+
+@both_steady
+@pytest.mark.parametrize("conductivity", [2, lambda x: 2 + 0 * x], ids=["separable", "general"])
+def test_a_nearly_insulated_plate_is_right_or_refused(solve, conductivity):
+    def cooled(h):  # the source's heat leaves on the right, which puts that edge at 24
+        edges = {"left": INSULATED, "right": pde.Convection(h, 20)}
+        return solve(PLATE.replace(conductivity=conductivity, source=h, **edges)).at(4, 1)
+
+    assert cooled(1e-7) == pytest.approx(24, abs=1e-4)
+    with pytest.raises(pde.ProblemError, match="Rounding errors would spoil.*tiny h"):
+        cooled(1e-11)
+
+
+@both_steady
+def test_an_almost_perfect_conductor_is_right_or_refused(solve):
+    def bridged(conductivity):
+        bar = pde.Region(pde.Rectangle(1, 0, 2, 3), conductivity=conductivity)
+        return solve(PLATE.replace(left=90, regions=[bar])).at(1.5, 1)
+
+    assert bridged(1e9) == pytest.approx(60, abs=1e-3)
+    with pytest.raises(pde.ProblemError, match="Rounding errors would spoil.*powers of ten"):
+        bridged(1e13)
