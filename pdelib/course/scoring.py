@@ -1,5 +1,6 @@
 """Score one student. The result is plain data, as it is stored in DIR/state/students."""
 
+import re
 from typing import Any
 
 from nbformat import NotebookNode, from_dict
@@ -87,7 +88,9 @@ def points(test: NotebookNode, outcome: Outcome) -> float:
     """nbgrader's rule, partial credit included, except that a warning does not fail a test."""
     if outcome.fault or outcome.error:
         return 0.0
-    value = {"output_type": "execute_result", "data": {"text/plain": outcome.value}}
+    # nbgrader gives full marks for a value that it cannot read, as NumPy's "np.float64(0.5)".
+    text = re.sub(r"^(?:np\.\w+|array)\(([^,]*)(?:, dtype=\w+)?\)$", r"\1", outcome.value)
+    value = {"output_type": "execute_result", "data": {"text/plain": text}}
     try:
         cell = from_dict({**test, "outputs": [value] if outcome.value else []})
         return float(determine_grade(cell)[0] or 0)

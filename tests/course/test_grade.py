@@ -12,11 +12,15 @@ from contextlib import redirect_stdout
 from pathlib import Path
 from types import SimpleNamespace
 
+import nbformat
+import numpy as np
 import psutil
 import pytest
 
 from pdelib.course import grading
 from pdelib.course.cli import main
+from pdelib.course.kernel import Outcome
+from pdelib.course.scoring import points
 
 DATA = Path(__file__).parent / "data"
 RIGHT = "def double(x):\n    return 2 * x\n"
@@ -218,6 +222,13 @@ def test_an_interrupted_run_leaves_no_kernel_and_resumes(master, notebook, save,
     assert [(r["score"], r["status"]) for r in sheet(tmp_path / "out").values()] == [
         ("5", "ok")
     ] * 2
+
+
+@pytest.mark.parametrize("value", [0.5, np.float64(0.5), np.int64(0), np.array(0.5, np.float32)])
+def test_partial_credit_may_be_any_kind_of_number(value):
+    test = nbformat.v4.new_code_cell(metadata={"nbgrader": {"grade": True, "points": 2}})
+    test.metadata.nbgrader["solution"] = False
+    assert points(test, Outcome(value=repr(value))) == value
 
 
 def test_a_failing_master_grades_nobody_and_data_and_partial_credit_work(
