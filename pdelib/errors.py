@@ -1,5 +1,6 @@
 """The error and the warnings that pdelib raises."""
 
+import json
 import warnings
 from pathlib import Path
 from sys import _getframe
@@ -27,9 +28,16 @@ def warn(message: str, category: type[Warning]) -> None:
 
 def missing_extra(extra: str, purpose: str) -> ImportError:
     """Return the error for an optional dependency that is not installed."""
-    return ImportError(
-        f"{purpose} needs pdelib's '{extra}' extra. In the project's folder, run:\n"
-        f'    python -m pip install ".[{extra}]"\n'
-        f'If you installed a wheel or a git URL, repeat that command with [{extra}] added: "FILE'
-        f'.whl[{extra}]" or "pdelib[{extra}] @ git+URL".'
-    )
+    from importlib.metadata import distributions
+
+    # pdelib is not on PyPI, so the command names the place that this copy came from.
+    records = (found.read_text("direct_url.json") for found in distributions(name="pdelib"))
+    origin = json.loads(next(filter(None, records), "{}"))
+    url = origin.get("url")
+    if git := origin.get("vcs_info"):
+        url = f"git+{url}@{git['commit_id']}"
+    if url and not origin.get("dir_info", {}).get("editable"):
+        cure = f'Run:\n    python -m pip install "pdelib[{extra}] @ {url}"'
+    else:
+        cure = f'In the project\'s folder, run:\n    python -m pip install -e ".[{extra}]"'
+    return ImportError(f"{purpose} needs pdelib's '{extra}' extra. {cure}")

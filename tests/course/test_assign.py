@@ -93,7 +93,7 @@ def test_without_the_extra_the_checks_import_and_the_command_says_how_to_add_it(
     )
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
     assert done.stdout.split() == ["1", "1"]
-    assert done.stderr.count('pip install ".[grading]"') == 2
+    assert done.stderr.count('pip install -e ".[grading]"') == 2
     assert "Traceback" not in done.stderr
 
 

@@ -33,28 +33,25 @@ def run(*command, cwd, check=True):
 
 
 def install(source, folder):
-    """Make an environment with pdelib and no Jupyter. Return its programs and its packages."""
+    """Make an environment with pdelib and no Jupyter. Return its folders and pdelib's URL."""
     env = folder / "env"
     run(sys.executable, "-m", "venv", "--without-pip", env, cwd=folder)
     paths = sysconfig.get_paths("venv", {"base": env, "platbase": env})
     programs, packages = Path(paths["scripts"]), Path(paths["purelib"])
     pip = sys.executable, "-m", "pip"
-    run(*pip, "wheel", "--no-deps", "--no-build-isolation", "--no-cache-dir", source, cwd=folder)
-    run(
-        *pip,
-        "--python",
-        env,
-        "install",
-        "--no-deps",
-        "--no-index",
-        *folder.glob("*.whl"),
-        cwd=folder,
-    )
+    offline = "--no-deps", "--no-index", "--no-build-isolation", "--no-cache-dir"
+    if isinstance(source, Path):
+        run(*pip, "wheel", *offline, source, cwd=folder)
+        source = next(folder.glob("*.whl")).as_uri()
+    else:  # pip builds from git in the new environment, so lend it the tools for the moment
+        (packages / "tools.pth").write_text(sysconfig.get_path("purelib"))
+    run(*pip, "--python", env, "install", "--ignore-installed", *offline, source, cwd=folder)
+    (packages / "tools.pth").unlink(missing_ok=True)
     for borrowed in map(distribution, NEEDED.split()):
         for name in {file.parts[0] for file in borrowed.files} - {"..", "__pycache__"}:
             if not (packages / name).exists():
                 (packages / name).symlink_to(borrowed.locate_file(name))
-    return programs, packages
+    return programs, packages, source
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="it makes symbolic links")
@@ -62,14 +59,15 @@ def install(source, folder):
 def test_installed_library_solves_and_its_copy_of_the_book_builds(kind, tmp_path):
     if kind == "git" and not (ROOT / ".git").exists():
         pytest.skip("this is not a git checkout")
-    programs, packages = install(ROOT if kind == "wheel" else f"git+{ROOT.as_uri()}", tmp_path)
+    programs, packages, url = install(ROOT if kind == "wheel" else f"git+{ROOT.as_uri()}", tmp_path)
     python = programs / "python"
     assert (
         run(python, "-c", SOLVE, cwd=tmp_path) == f"{packages / 'pdelib' / '__init__.py'} 56.25\n"
     )
-    assert '".[book]"' in run(python, "-c", "import pdelib.notebook", cwd=tmp_path, check=False)
+    refusal = run(python, "-c", "import pdelib.notebook", cwd=tmp_path, check=False)
+    assert f'pip install "pdelib[book] @ {url}' in refusal
     assign = programs / "pdelib", "assign", "a.ipynb", "--out", "b"
-    assert '".[grading]"' in run(*assign, cwd=tmp_path, check=False)
+    assert f'pip install "pdelib[grading] @ {url}' in run(*assign, cwd=tmp_path, check=False)
 
     copy = tmp_path / "my book"
     run(programs / "pdelib", "copy", copy, cwd=tmp_path)
