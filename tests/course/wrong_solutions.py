@@ -122,7 +122,7 @@ WRONG = {
             "conductances_code",
             "first index of k",
             "    sideways = (",
-            "    k = k.T\n    sideways = (",
+            "    k_prime = k_prime.T\n    sideways = (",
         ),
         ("unequal_arms", "unequal_arms_code", "short arm", "1 / (arms * spans)", "np.ones(4)"),
         ("unequal_arms", "unequal_arms_code", "its own", "(arms * spans)", "arms"),
@@ -375,7 +375,7 @@ WRONG = {
             "K[corners, corners] += triangle_matrix(nodes[corners], conductivity).diagonal()",
         ),
         ("assemble", "assemble_code", "own numbers", "np.ix_(corners, corners)", ":3, :3"),
-        ("heat_loss", "heat_loss_code", "cool side", "R[inner]", "R[outer]"),
+        ("heat_loss", "heat_loss_code", "cool side", "Q[inner]", "Q[outer]"),
         ("heat_loss", "heat_loss_code", "Add them up", ".sum()", ".mean()"),
     ],
 }
