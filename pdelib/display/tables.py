@@ -30,7 +30,7 @@ class Table:
 
     def _repr_html_(self) -> str:
         def cells(tag: str, texts: Sequence[str], scope: str = "") -> str:
-            style = "text-align:right;padding:0.2em 0.6em;white-space:nowrap"
+            style = "text-align:right;white-space:nowrap"
             return "".join(f'<{tag}{scope} style="{style}">{escape(s)}</{tag}>' for s in texts)
 
         head = cells("th", self.header, ' scope="col"')
@@ -112,11 +112,15 @@ def equation_text(equation: Any, latex: bool) -> str:
         digits, _, power = f"{value:z.6g}".partition("e")
         return rf"{digits}\times 10^{{{int(power)}}}" if power and latex else f"{value:z.6g}"
 
-    text = ""
+    terms = []
     for index, value in equation.coefficients.items():
         size, indices = number(abs(value)), ",".join(map(str, index))
         size = "" if size == "1" else size + (r"\," if latex else " ")
-        text += f" {'-' if value < 0 else '+'} {size}" + (
-            f"T_{{{indices}}}" if latex else f"T[{indices}]"
-        )
-    return f"{text.removeprefix(' + ')} = {number(equation.constant)}"
+        unknown = f"T_{{{indices}}}" if latex else f"T[{indices}]"
+        terms.append(f"{'-' if value < 0 else '+'} {size}{unknown}")
+    terms = [terms[0].removeprefix("+ "), *terms[1:], f"= {number(equation.constant)}"]
+    if not latex or len(equation_text(equation, latex=False)) <= 50:
+        return " ".join(terms)
+    # Two terms to a line fit a phone.
+    lines = [" ".join(terms[n : n + 2]) for n in range(1, len(terms), 2)]
+    return rf"\begin{{aligned}} {terms[0]} & " + r" \\ & ".join(lines) + r" \end{aligned}"

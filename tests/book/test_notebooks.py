@@ -23,6 +23,8 @@ def faults(notebook):
     for cell in code:
         if "nbval-skip" in cell.metadata.get("tags", []) or "NBVAL_" in cell.source:
             found.add("hidden from nbval")
+    if any(re.search(r"[\x00-\x09\x0b-\x1f]", cell.source) for cell in notebook.cells):
+        found.add("a control character, as when the backslash of LaTeX is taken for an escape")
     text = "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "markdown")
     headings = re.findall(r"^#{2,4} (?:Exercise (?=\d)|Solution$|Next$)", text, re.MULTILINE)
     order = "".join(heading.split()[1][0] for heading in headings)
@@ -46,6 +48,13 @@ def nbval(path):
 @pytest.mark.parametrize("path", notebooks(), ids=lambda path: path.stem)
 def test_notebook_is_stored_properly(path):
     assert faults(nbformat.read(path, as_version=4)) == set()
+
+
+@pytest.mark.parametrize("page", [p for p in pages() if (ROOT / f"{p}.ipynb").exists()])
+def test_open_code_fits_the_page(page):
+    cells = nbformat.read(ROOT / f"{page}.ipynb", as_version=4).cells
+    code = [c for c in cells if c.cell_type == "code" and not c.metadata.get("jupyter")]
+    assert [line for cell in code for line in cell.source.splitlines() if len(line) > 84] == []
 
 
 def test_every_page_is_in_the_table_of_contents():
@@ -104,8 +113,9 @@ def test_a_changed_number_fails_nbval(recorded, tmp_path):
         (lambda cells: cells[3].outputs[0].data.update({"image/png": "AAAA"}), "make record"),
         (lambda cells: cells[2].metadata.update(tags=["nbval-skip"]), "hidden from nbval"),
         (lambda cells: cells[0].update(source="### Exercise 1: A\n#### Solution"), "## Next"),
+        (lambda cells: cells[0].update(source="$2 \times 3$"), "control character"),
     ],
-    ids=["unexecuted", "picture", "skipped", "unfinished"],
+    ids=["unexecuted", "picture", "skipped", "unfinished", "escaped"],
 )
 def test_a_spoilt_notebook_is_caught(recorded, spoil, fault):
     notebook = nbformat.read(recorded, as_version=4)

@@ -51,7 +51,11 @@ def test_tables_of_rods_large_grids_and_cutouts():
 def test_equation_is_typeset():
     equation = pde.node_equation(PLATE.replace(source=5), 1, 1)
     assert repr(equation) == "4 T[1,1] - 0.4 T[0,1] - 0.4 T[2,1] - 1.6 T[1,0] - 1.6 T[1,2] = 100"
-    assert equation._repr_latex_().startswith(r"$$4\,T_{1,1} - 0.4\,T_{0,1}")
+    assert equation._repr_latex_() == (
+        r"$$\begin{aligned} 4\,T_{1,1} & - 0.4\,T_{0,1} - 0.4\,T_{2,1} \\ "
+        r"& - 1.6\,T_{1,0} - 1.6\,T_{1,2} \\ & = 100 \end{aligned}$$"
+    )
+    assert pde.node_equation(ROD, 1)._repr_latex_() == r"$$2\,T_{1} - T_{0} - T_{2} = 0$$"
     assert sorted(t.get_text() for t in equation.plot().texts) == [
         "4",
         "−0.4",
