@@ -99,7 +99,7 @@ def report(title, path, options, targets):
     missed = []
     for name, (_, first, best, peak) in runs.items():
         ratio, growth = best / runs["pdelib"][2], ""
-        if title in LARGE and name == "pdelib":
+        if title in LARGE:
             growth = f"{best / alone(partial(measure, path, options, name, 0.1))[2]:.1f}"
         row = title * (name == "pdelib"), name, seconds(best), f"{ratio:.3g}", targets.get(name, "")
         print("", *row, seconds(first), f"{peak:.0f}", growth, "", sep=" | ", flush=True)
