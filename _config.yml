@@ -28,6 +28,8 @@ sphinx:
     book_execution: book/_ext
     book_exercises: book/_ext
     book_figures: book/_ext
+    book_print: book/_ext
+    book_units: book/_ext
   config:
     language: en
     autodoc_member_order: bysource
@@ -42,10 +44,16 @@ sphinx:
     nb_merge_streams: true
     nb_render_text_lexer: none
     latex_elements:
-      preamble: \setcounter{secnumdepth}{-2} # the titles carry the textbook's numbers
+      extraclassoptions: openany
+      pxunit: 0.58bp # so that a figure's labels are the size of the text
+      preamble: |
+        \setcounter{secnumdepth}{-2} % the titles carry the textbook's numbers
+        \AddToHook{cmd/chapter/before}{\setcounter{equation}{0}}
+        \setmonofont{DejaVuSansMono}[Path=./, Extension=.ttf, Scale=0.85,
+          BoldFont=*-Bold, ItalicFont=*-Oblique, BoldItalicFont=*-BoldOblique]
     html_static_path: [book/_static]
     html_css_files: [[book.css, { priority: 900 }]]
-    html_js_files: [sliders.js]
+    html_js_files: [accessibility.js, sliders.js]
     html_theme_options:
       home_page_in_toc: true
       navbar_persistent: [] # one search bar, not two

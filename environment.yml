@@ -31,6 +31,7 @@ dependencies:
       - pytest>=8.2
       - nbval>=0.11
       - playwright>=1.48
+      - axe-playwright-python>=0.1.8
       - hatchling>=1.25
       - ruff>=0.8
       - mypy>=1.11

@@ -6,6 +6,7 @@ import shutil
 from concurrent.futures import ThreadPoolExecutor
 from importlib.metadata import version
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import nbformat
@@ -65,7 +66,12 @@ def fill_cache(app: Sphinx, env: BuildEnvironment, docnames: list[str]) -> None:
             record_timing=False,  # timings would change the notebook's key in the cache
             coalesce_streams=True,  # MyST-NB would end a line wherever printing paused
         )
-        return client.execute(cwd=str(path.parent))
+        with TemporaryDirectory() as folder:
+            sockets = os.path.join(folder, "kernel")
+            if os.name == "posix" and len(sockets) < 90:  # over TCP, each kernel prints a warning
+                manager = client.create_kernel_manager()
+                manager.transport, manager.ip = "ipc", sockets
+            return client.execute(cwd=str(path.parent))
 
     pool = ThreadPoolExecutor(min(os.cpu_count() or 1, 8))
     try:

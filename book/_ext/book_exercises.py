@@ -3,7 +3,7 @@
 In a notebook an exercise is a heading, ``### Exercise 1: Title``, and its solution is everything
 under ``#### Solution``, because a heading is the one thing under which JupyterLab can fold code
 cells. This extension hands the same cells to sphinx-exercise. In print nothing can fold, so the
-solutions move to a new page at the end of the chapter, and folded code is left out.
+solutions move to a new page at the end of the chapter.
 """
 
 import json
@@ -101,18 +101,8 @@ def separate_ids(app: Sphinx, doctree: nodes.document) -> None:
             section["ids"] = [f"{section['ids'][0]}-{n}"]
 
 
-def drop_folded_code(app: Sphinx, doctree: nodes.document) -> None:
-    """Leave folded code out of print. Retagging its cells would make the notebooks run again."""
-    if app.builder.name == "latex":
-        for node in list(doctree.findall(nodes.container)):
-            folded = "tag_hide-input" in node.parent.get("classes", [])
-            if folded and node.get("nb_element") == "cell_code_source":
-                node.parent.remove(node)
-
-
 def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("source-read", arrange)
     app.connect("doctree-read", separate_ids)
-    app.connect("doctree-read", drop_folded_code)
     app.connect("env-get-updated", number_by_page, priority=900)
     return {"parallel_read_safe": True}

@@ -28,10 +28,10 @@ def python(*arguments, **options):
     )
 
 
-def build(root, **options):
+def build(root, *flags, **options):
     """Build the book in `root` as ``make book`` does."""
     command = "from jupyter_book.cli.main import main; main()"
-    return python("-c", command, "build", ".", "-W", "--keep-going", cwd=root, **options)
+    return python("-c", command, "build", ".", "-W", "--keep-going", *flags, cwd=root, **options)
 
 
 def write_notebook(path, *sources):

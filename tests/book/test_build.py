@@ -3,6 +3,7 @@
 import os
 import shutil
 
+import nbformat
 import pytest
 from bs4 import BeautifulSoup
 
@@ -81,7 +82,7 @@ def two_pages(tmp_path_factory):
             "### Exercise 1: Sums\n\nAdd them.",
             "#### Solution",
             "print(4, end='', flush=True)\nprint(2)",
-            "## Next\n\nThe end.",
+            "## Next\n\nThe end: 5 °C in 2 s, 3 steps, `4 m`.",
         ]
 
     root = tmp_path_factory.mktemp("book")
@@ -100,6 +101,10 @@ def test_each_page_numbers_its_equations_and_exercises_from_one(two_pages):
     )
 
 
+def test_a_number_keeps_its_unit_beside_it(two_pages):
+    assert "5\xa0°C in 2\xa0s, 3 steps, 4 m." in read(two_pages / "two.html").text
+
+
 def test_a_solution_unfolds_to_show_its_results(two_pages, browser):
     with browser.new_page() as page:
         page.goto((two_pages / "two.html").as_uri())
@@ -109,6 +114,23 @@ def test_a_solution_unfolds_to_show_its_results(two_pages, browser):
         folded = solution.bounding_box()["height"]
         solution.locator("button.toggle-button").press("Enter")
         page.wait_for_function(f"document.querySelector('.solution').offsetHeight > {2 * folded}")
+
+
+def test_print_has_captioned_stills_and_keeps_solutions_apart(tmp_path):
+    exercises = [f"### Exercise {n}: Sums\n\nQuestion{n}" for n in (1, 2)]
+    answers = [f"#### Solution\n\nAnswer{n}" for n in (1, 2)]
+    cells = "## Exercises", exercises[0], answers[0], exercises[1], answers[1], "## Next\n\nOnwards"
+    small_book(tmp_path, first=["## Preface"], page=[SLIDER.format(values=[4, 8]), *cells])
+    notebook = nbformat.read(path := tmp_path / "book" / "page.ipynb", as_version=4)
+    notebook.cells[1].metadata.tags = ["hide-input"]
+    nbformat.write(notebook, path)
+    result = build(tmp_path, "--builder", "latex")
+    assert result.returncode == 0, result.stdout
+    tex = (tmp_path / "_build" / "latex" / "book.tex").read_text(encoding="utf-8")
+    parts = [r"\chapter{Welcome}", r"\sphinxincludegraphics[width=640", "a: 1; b: 4. 1 and 4"]
+    parts += ["Question1", "Question2", "Onwards", r"\clearpage", "Answer1", "Answer2"]
+    assert sorted(parts, key=tex.index) == parts
+    assert "Control" not in tex
 
 
 def test_two_controls_pick_the_right_frame(two_pages, browser):

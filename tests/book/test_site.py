@@ -5,6 +5,7 @@ from types import SimpleNamespace
 from urllib.parse import unquote, urlsplit
 
 import pytest
+from axe_playwright_python.sync_playwright import Axe
 from bs4 import BeautifulSoup
 
 from .project import pages
@@ -91,6 +92,24 @@ def test_all_the_mathematics_is_typeset(visit):
 
 def test_the_page_does_not_scroll_sideways(visit):
     assert visit.page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
+
+
+def test_no_equation_is_cut_off(visit):
+    wide = "all => all.filter(e => e.scrollWidth > e.clientWidth + 3).map(e => e.textContent)"
+    assert visit.page.locator("mjx-container[display]").evaluate_all(wide) == []
+
+
+def test_axe_finds_no_barrier_in_either_theme(visit):
+    def barriers(**options):
+        found = Axe().run(visit.page, options={"resultTypes": ["violations"], **options})
+        return [(v["id"], n["html"]) for v in found.response["violations"] for n in v["nodes"]]
+
+    # The theme takes a moment to notice which code scrolls.
+    visit.page.wait_for_function("""[...document.querySelectorAll("article pre")].every(
+        e => e.tabIndex == 0 || e.scrollWidth <= e.clientWidth || !e.checkVisibility())""")
+    assert barriers() == []
+    visit.page.evaluate("document.documentElement.dataset.theme = 'dark'")
+    assert barriers(runOnly=["color-contrast", "link-in-text-block"]) == []
 
 
 def test_every_control_changes_its_own_picture_and_nothing_moves(visit):
