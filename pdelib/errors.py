@@ -34,8 +34,8 @@ def missing_extra(extra: str, purpose: str) -> ImportError:
     records = (found.read_text("direct_url.json") for found in distributions(name="pdelib"))
     origin = json.loads(next(filter(None, records), "{}"))
     url = origin.get("url")
-    if git := origin.get("vcs_info"):
-        url = f"git+{url}@{git['commit_id']}"
+    if git := origin.get("vcs_info"):  # an older pip refuses a git URL that has no host
+        url = f"git+{url}@{git['commit_id']}".replace("file:///", "file://localhost/")
     if url and not origin.get("dir_info", {}).get("editable"):
         cure = f'Run:\n    python -m pip install "pdelib[{extra}] @ {url}"'
     else:

@@ -1,6 +1,7 @@
 """Install from a wheel and from a git URL, outside the checkout, and use the result."""
 
 import os
+import re
 import subprocess
 import sys
 import sysconfig
@@ -16,6 +17,7 @@ ROOT = Path(__file__).resolve().parents[2]
 # The library's requirements and theirs. The new environment borrows these and nothing else.
 NEEDED = """numpy scipy matplotlib tqdm contourpy cycler fonttools kiwisolver packaging pillow
 pyparsing python-dateutil six"""
+OFFLINE = "--no-deps", "--no-index", "--no-build-isolation", "--no-cache-dir"
 SOLVE = """
 import pdelib as pde
 plate = pde.Plate(width=40, height=40, dx=10, left=75, right=50, bottom=0, top=100)
@@ -39,13 +41,12 @@ def install(source, folder):
     paths = sysconfig.get_paths("venv", {"base": env, "platbase": env})
     programs, packages = Path(paths["scripts"]), Path(paths["purelib"])
     pip = sys.executable, "-m", "pip"
-    offline = "--no-deps", "--no-index", "--no-build-isolation", "--no-cache-dir"
     if isinstance(source, Path):
-        run(*pip, "wheel", *offline, source, cwd=folder)
+        run(*pip, "wheel", *OFFLINE, source, cwd=folder)
         source = next(folder.glob("*.whl")).as_uri()
     else:  # pip builds from git in the new environment, so lend it the tools for the moment
         (packages / "tools.pth").write_text(sysconfig.get_path("purelib"))
-    run(*pip, "--python", env, "install", "--ignore-installed", *offline, source, cwd=folder)
+    run(*pip, "--python", env, "install", "--ignore-installed", *OFFLINE, source, cwd=folder)
     (packages / "tools.pth").unlink(missing_ok=True)
     for borrowed in map(distribution, NEEDED.split()):
         for name in {file.parts[0] for file in borrowed.files} - {"..", "__pycache__"}:
@@ -65,7 +66,10 @@ def test_installed_library_solves_and_its_copy_of_the_book_builds(kind, tmp_path
         run(python, "-c", SOLVE, cwd=tmp_path) == f"{packages / 'pdelib' / '__init__.py'} 56.25\n"
     )
     refusal = run(python, "-c", "import pdelib.notebook", cwd=tmp_path, check=False)
-    assert f'pip install "pdelib[book] @ {url}' in refusal
+    url = url.replace("git+file://", "git+file://localhost")
+    cure = re.search(rf'pip install "(pdelib\[book\] @ {re.escape(url)}\S*)"', refusal)[1]
+    trial = "install", "--dry-run", "--ignore-installed", *OFFLINE, cure
+    assert "Would install pdelib" in run(sys.executable, "-m", "pip", *trial, cwd=tmp_path)
     assign = programs / "pdelib", "assign", "a.ipynb", "--out", "b"
     assert f'pip install "pdelib[grading] @ {url}' in run(*assign, cwd=tmp_path, check=False)
 
