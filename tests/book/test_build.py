@@ -82,7 +82,7 @@ def two_pages(tmp_path_factory):
             "### Exercise 1: Sums\n\nAdd them.",
             "#### Solution",
             "print(4, end='', flush=True)\nprint(2)",
-            "## Next\n\nThe end: 5 °C in 2 s, 3 steps, `4 m`.",
+            "## Next\n\nThe end: 5 °C in 2 s, 3 steps, `4 m`. If $x = 1$ cm, stop.",
         ]
 
     root = tmp_path_factory.mktemp("book")
@@ -102,7 +102,9 @@ def test_each_page_numbers_its_equations_and_exercises_from_one(two_pages):
 
 
 def test_a_number_keeps_its_unit_beside_it(two_pages):
-    assert "5\xa0°C in 2\xa0s, 3 steps, 4 m." in read(two_pages / "two.html").text
+    page = read(two_pages / "two.html")
+    assert "5\xa0°C in 2\xa0s, 3 steps, 4 m. If \\(x = 1\\) cm, stop." in page.text
+    assert [part.text for part in page.select(".tied")] == [r"\(x = 1\) cm,"]
 
 
 def test_a_solution_unfolds_to_show_its_results(two_pages, browser):
