@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 from pdelib.errors import ProblemError
 from pdelib.grid.balance import Balance
@@ -18,25 +19,40 @@ from pdelib.solution.grid import Solution
 class Lines:
     """The part of the heat balance along one axis, with its grid lines laid end to end.
 
-    In that order the matrix is tridiagonal, so one call to LAPACK solves every line.
+    In that order the matrix is tridiagonal, so one call to LAPACK solves every line. Each equation
+    is divided by the `root` of its node's heat capacity, and each unknown is ``u = root * T``.
+    That leaves ``du/dt = gain - K u``, where K is still symmetric.
     """
 
     def __init__(self, balance: Balance, axis: int) -> None:
         self.balance, self.axis = balance, axis
-        self.nodes = np.sort(balance.free) if axis else balance.free
-        self.capacity = balance.capacity[self.nodes]
-        rows = balance.conduction[axis][self.nodes]
-        self.matrix, self.to_held = rows[:, self.nodes], rows[:, balance.held]
-        self.diagonal, self.off = self.matrix.diagonal(), self.matrix.diagonal(1)
+        self.nodes = nodes = np.sort(balance.free) if axis else balance.free
+        self.root = np.sqrt(balance.capacity[nodes])
+        links = balance.links[axis][0]
+        to, conductance = links.to.take(nodes, 1), (links.weight / links.length).take(nodes, 1)
+        self.diagonal = conductance.sum(axis=0) / self.root**2
+        self.off = -conductance[1, :-1] * (to[1, :-1] == nodes[1:]) / self.root[1:] / self.root[:-1]
+        side, row = np.nonzero(np.isin(to, balance.held, kind="table") & (conductance > 0))
+        place = row, np.searchsorted(balance.held, to[side, row])
+        self.pull = sparse.coo_array(
+            (conductance[side, row], place), (len(nodes), len(balance.held))
+        )
 
     def terms(self, t: float, edges: Array) -> tuple[Array, Array]:
         """Return the gain and loss through the edges that face along this axis."""
         gain, loss = self.balance.edge_terms(t, self.axis)
-        return gain[self.nodes] - self.to_held @ edges, loss[self.nodes]
+        return (gain[self.nodes] + self.pull @ edges) / self.root, loss[self.nodes] / self.root**2
+
+    def outflow(self, u: Array, loss: Array) -> Array:
+        """Return K u."""
+        result = (self.diagonal + loss) * u
+        result[1:] += self.off * u[:-1]
+        result[:-1] += self.off * u[1:]
+        return result
 
     def solver(self, half: float, loss: Array) -> Any:
-        """Factor the matrix of an implicit half step."""
-        off, diagonal = half * np.append(self.off, 0), self.capacity + half * (self.diagonal + loss)
+        """Factor ``(1 + half K) / 2``, so that solving gives twice the result of a half step."""
+        off, diagonal = half / 2 * np.append(self.off, 0), (1 + half * (self.diagonal + loss)) / 2
         n = int(np.argmax(off == 0)) + 1  # the length of the first line
         if (
             len(diagonal) >= n
@@ -84,35 +100,31 @@ def adi(
     to_y = np.argsort(x.nodes, kind="stable")
     to_x = np.empty_like(to_y)
     to_x[to_y] = np.arange(len(to_y))
-    twice_x, twice_y = 2 * x.capacity, 2 * y.capacity
 
     def supplies(t: float, edges: Array) -> tuple[Array, ...]:
         gain_y, loss_y = y.terms(t, edges)
-        return *x.terms(t, edges), gain_y + balance.generated(t)[y.nodes], loss_y
+        return *x.terms(t, edges), gain_y + balance.generated(t)[y.nodes] / y.root, loss_y
 
-    T, half, settled = states[0, x.nodes], 0.0, False
+    twice, half, settled = 2 * x.root * states[0, x.nodes], 0.0, False  # twice is 2u
     new = supplies(0.0, states[0, balance.held])
     states[1:, balance.held] = balance.held_values(0.0)
     for level, (_, end, step, slot) in enumerate(schedule):
         if not settled or step != 2 * half:
             # The y terms belong to the middle of the step: the mean of its start and its end.
             edges = balance.held_values(end)
-            old, new = new, supplies(end, edges)
+            old, new = new, supplies(end, edges) if balance.varies or not level else new
             if step != 2 * half or balance.stiffness_varies:
                 half = step / 2
                 solve_x, solve_y = x.solver(half, new[1]), y.solver(half, (old[3] + new[3]) / 2)
-                explicit_x = x.capacity * T + half * (old[0] - old[1] * T - x.matrix @ T)
+                known = twice / 2 + half * (old[0] - x.outflow(twice / 2, old[1]))
             supply_x, supply_y = half * new[0], half * (old[2] + new[2]) / 2
             settled = level > 0 and not balance.varies
-        # If (C + hK) T = R, then (C - hK) T = 2 C T - R: each solve yields the next explicit side.
-        known = explicit_x.take(to_y, mode="clip")
-        middle = solve_y(known + supply_y)
-        middle *= twice_y
-        middle -= known
-        explicit_y = middle.take(to_x, mode="clip")
-        T = solve_x(explicit_y + supply_x)
-        np.multiply(twice_x, T, out=explicit_x)
-        explicit_x -= explicit_y
+        # If (1 + hK) u = R, then (1 - hK) u = 2u - R: each solve yields the next explicit side.
+        known = known.take(to_y, mode="clip")
+        np.subtract(solve_y(known + supply_y), known, out=known)
+        known = known.take(to_x, mode="clip")
+        twice = solve_x(known + supply_x)
+        np.subtract(twice, known, out=known)
         if slot:
-            states[slot, x.nodes], states[slot, balance.held] = T, edges
+            states[slot, x.nodes], states[slot, balance.held] = twice / (2 * x.root), edges
     return Solution(balance, states, schedule.saved)
