@@ -43,6 +43,7 @@ sphinx:
     nb_ipywidgets_js: {} # the sliders need no script from outside
     nb_merge_streams: true
     nb_render_text_lexer: none
+    latex_domain_indices: false
     latex_elements:
       extraclassoptions: openany
       pxunit: 0.58bp # so that a figure's labels are the size of the text

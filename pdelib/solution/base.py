@@ -37,7 +37,7 @@ class HeatFlux:
 
     @property
     def angle_deg(self) -> Array:
-        """The direction, anticlockwise from the x axis: above -90 degrees, and up to 270."""
+        """The direction, anticlockwise from the x axis, above -90 degrees and up to 270."""
         angle = np.degrees(np.arctan2(self.qy + 0.0, self.qx + 0.0))
         return np.where(angle <= -90 + 1e-9, np.minimum(angle + 360, 270), angle)
 
