@@ -51,7 +51,7 @@ class ElementSolution:
 
     @cached_property
     def T(self) -> Array:
-        """The temperatures: ``T[i, j]`` at ``x[i]``, ``y[j]``, or ``T[n]`` at a body's node n.
+        """The temperatures, with ``T[i, j]`` at ``x[i]``, ``y[j]``, or ``T[n]`` at a body's node n.
 
         A plate's grid node is NaN outside the material, and is interpolated if the mesh has
         left it out to make room for a curve.
