@@ -86,10 +86,15 @@ class Balance(System):
         starts = np.minimum(np.arange(self.size + 1, dtype=np.int32), len(values))
         return sparse.csr_array((values, starts[: len(values)], starts), shape=[self.size] * 2)
 
+    def conductance(self, axis: int) -> Array:
+        """Return each node's conductance to its two neighbours along an axis."""
+        links, scale = self.links[axis]
+        return scale * links.weight / links.length
+
     @cached_property
     def conduction(self) -> list[Any]:
         """For each axis, the matrix of the heat that is conducted away along it."""
-        return [self.between(l, scale * l.weight / l.length) for l, scale in self.links]
+        return [self.between(l, self.conductance(axis)) for axis, (l, _) in enumerate(self.links)]
 
     @cached_property
     def transport(self) -> list[Any]:

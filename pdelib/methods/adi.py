@@ -7,7 +7,7 @@ from scipy import sparse
 
 from pdelib.errors import ProblemError
 from pdelib.grid.balance import Balance
-from pdelib.methods.linear import tridiagonal
+from pdelib.methods.linear import tridiagonal, tridiagonal_product
 from pdelib.methods.marching import require_diffusivity, starting_states
 from pdelib.methods.schedule import Schedule
 from pdelib.problem.base import require
@@ -28,8 +28,8 @@ class Lines:
         self.balance, self.axis = balance, axis
         self.nodes = nodes = np.sort(balance.free) if axis else balance.free
         self.root = np.sqrt(balance.capacity[nodes])
-        links = balance.links[axis][0]
-        to, conductance = links.to.take(nodes, 1), (links.weight / links.length).take(nodes, 1)
+        to = balance.links[axis][0].to.take(nodes, 1)
+        conductance = balance.conductance(axis).take(nodes, 1)
         self.diagonal = conductance.sum(axis=0) / self.root**2
         self.off = -conductance[1, :-1] * (to[1, :-1] == nodes[1:]) / self.root[1:] / self.root[:-1]
         side, row = np.nonzero(np.isin(to, balance.held, kind="table") & (conductance > 0))
@@ -42,13 +42,6 @@ class Lines:
         """Return the gain and loss through the edges that face along this axis."""
         gain, loss = self.balance.edge_terms(t, self.axis)
         return (gain[self.nodes] + self.pull @ edges) / self.root, loss[self.nodes] / self.root**2
-
-    def outflow(self, u: Array, loss: Array) -> Array:
-        """Return K u."""
-        result = (self.diagonal + loss) * u
-        result[1:] += self.off * u[:-1]
-        result[:-1] += self.off * u[1:]
-        return result
 
     def solver(self, half: float, loss: Array) -> Any:
         """Factor ``(1 + half K) / 2``, so that solving gives twice the result of a half step."""
@@ -116,7 +109,8 @@ def adi(
             if step != 2 * half or balance.stiffness_varies:
                 half = step / 2
                 solve_x, solve_y = x.solver(half, new[1]), y.solver(half, (old[3] + new[3]) / 2)
-                known = twice / 2 + half * (old[0] - x.outflow(twice / 2, old[1]))
+                u = twice / 2
+                known = u + half * (old[0] - tridiagonal_product(x.diagonal + old[1], x.off, u))
             supply_x, supply_y = half * new[0], half * (old[2] + new[2]) / 2
             settled = level > 0 and not balance.varies
         # If (1 + hK) u = R, then (1 - hK) u = 2u - R: each solve yields the next explicit side.

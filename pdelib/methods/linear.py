@@ -50,6 +50,14 @@ def tridiagonal(lower: Array, diagonal: Array, upper: Array, overwrite: bool = F
     return lambda b: lapack.dgttrs(*factors, b)[0]
 
 
+def tridiagonal_product(diagonal: Array, off: Array, values: Array) -> Array:
+    """Multiply by a symmetric tridiagonal matrix, along the last axis of the values."""
+    result = diagonal * values
+    result[..., 1:] += off * values[..., :-1]
+    result[..., :-1] += off * values[..., 1:]
+    return result
+
+
 def factor(matrix: Any) -> Solver:
     """Factor a sparse matrix in the cheapest way, and return a function that solves with it."""
     matrix = sparse.csr_array(matrix)

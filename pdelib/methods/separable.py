@@ -16,7 +16,7 @@ from scipy.linalg import eigh_tridiagonal
 from pdelib.grid.balance import Balance
 from pdelib.grid.volumes import along
 from pdelib.grid.walls import Wall
-from pdelib.methods.linear import limit_rounding, tridiagonal
+from pdelib.methods.linear import limit_rounding, tridiagonal, tridiagonal_product
 from pdelib.problem.checks import Array
 from pdelib.problem.conditions import Fixed
 from pdelib.system import refuse_open_level
@@ -89,10 +89,7 @@ class Axis:
 
     def apply(self, values: Array, axis: int) -> Array:
         """Multiply the values by this axis's matrix."""
-        values = values.swapaxes(axis, -1)
-        result = self.diagonal * values
-        result[..., 1:] += self.off * values[..., :-1]
-        result[..., :-1] += self.off * values[..., 1:]
+        result = tridiagonal_product(self.diagonal, self.off, values.swapaxes(axis, -1))
         return result.swapaxes(axis, -1)
 
 
