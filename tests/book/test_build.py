@@ -83,6 +83,7 @@ def two_pages(tmp_path_factory):
             "#### Solution",
             "print(4, end='', flush=True)\nprint(2)",
             "## Next\n\nThe end: 5 °C in 2 s, 3 steps, `4 m`. If $x = 1$ cm, stop.",
+            "## Lists\n\n**a**, $b$, $c$",
         ]
 
     root = tmp_path_factory.mktemp("book")
@@ -104,7 +105,8 @@ def test_each_page_numbers_its_equations_and_exercises_from_one(two_pages):
 def test_a_number_keeps_its_unit_beside_it(two_pages):
     page = read(two_pages / "two.html")
     assert "5\xa0°C in 2\xa0s, 3 steps, 4 m. If \\(x = 1\\) cm, stop." in page.text
-    assert [part.text for part in page.select(".tied")] == [r"\(x = 1\) cm,"]
+    assert [part.text for part in page.select(".tied")] == [r"\(x = 1\) cm,", r"\(b\),"]
+    assert r"a, \(b\), \(c\)" in page.text
 
 
 def test_a_solution_unfolds_to_show_its_results(two_pages, browser):
