@@ -68,7 +68,7 @@ def fill_cache(app: Sphinx, env: BuildEnvironment, docnames: list[str]) -> None:
         )
         with TemporaryDirectory() as folder:
             sockets = os.path.join(folder, "kernel")
-            if os.name == "posix" and len(sockets) < 90:  # over TCP, each kernel prints a warning
+            if os.name == "posix" and len(sockets.encode()) < 90:  # over TCP, each kernel warns
                 manager = client.create_kernel_manager()
                 manager.transport, manager.ip = "ipc", sockets
             return client.execute(cwd=str(path.parent))
