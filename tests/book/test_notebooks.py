@@ -53,7 +53,8 @@ def test_notebook_is_stored_properly(path):
 @pytest.mark.parametrize("page", [p for p in pages() if (ROOT / f"{p}.ipynb").exists()])
 def test_open_code_fits_the_page(page):
     cells = nbformat.read(ROOT / f"{page}.ipynb", as_version=4).cells
-    code = [c for c in cells if c.cell_type == "code" and not c.metadata.get("jupyter")]
+    shown = [cell for cell in cells if "hide-input" not in cell.metadata.get("tags", [])]
+    code = [cell for cell in shown if cell.cell_type == "code"]
     assert [line for cell in code for line in cell.source.splitlines() if len(line) > 84] == []
 
 

@@ -115,9 +115,7 @@ def test_methods_agree_on_the_steady_state(seed):
 
 @pytest.mark.parametrize("seed", range(40))
 def test_separable_solver_equals_the_assembled_system(seed, monkeypatch):
-    monkeypatch.setattr(
-        "pdelib.methods.steady.solve_steady", None
-    )  # the general solver must not run
+    monkeypatch.setattr("pdelib.methods.steady.solve_steady", None)  # forbid the general solver
     rng = np.random.default_rng(seed)
     kind = pde.Box if seed % 4 == 0 else pde.Plate
     grid = {}
