@@ -1,0 +1,1 @@
+"""The methods of chapters 29 to 31, as short functions on NumPy arrays."""
