@@ -33,6 +33,8 @@ from pdelib.problem.rod import Rod
 from pdelib.problem.string import String
 from pdelib.series import plate_series, rod_series
 
+__version__ = "0.3.0"
+
 __all__ = [
     "AccuracyWarning",
     "Body",
