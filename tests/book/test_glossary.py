@@ -1,4 +1,4 @@
-"""The glossary is in order, and each term links to a section that teaches it."""
+"""The glossary is in order, and the links from it and to it lead to the right places."""
 
 import re
 import unicodedata
@@ -6,10 +6,10 @@ import unicodedata
 import nbformat
 from myst_parser.mdit_to_docutils.base import default_slugify
 
-from .project import ROOT
+from .project import ROOT, pages
 
 GLOSSARY = ROOT / "book" / "reference" / "glossary.md"
-ENTRIES = re.findall(r"^(.+)\n: ((?:.+\n)+)", GLOSSARY.read_text(encoding="utf-8"), re.MULTILINE)
+ENTRIES = re.findall(r"^### (.+)\n((?:.+\n)+)", GLOSSARY.read_text(encoding="utf-8"), re.MULTILINE)
 
 
 def plain(text):
@@ -36,6 +36,16 @@ def teaches(text, term):
     return bool(text) and all(plain(w)[:5] in plain(text) for w in words if w not in generic)
 
 
+def lost_links(text, folder):
+    """Return the links to the glossary, from a page in `folder`, that do not lead to an entry."""
+    anchors = {default_slugify(term) for term, _ in ENTRIES}
+    return [
+        f"{path}#{anchor}"
+        for path, anchor in re.findall(r"\]\(([\w./]*glossary\.md)#([^)]*)\)", text)
+        if (folder / path).resolve() != GLOSSARY or anchor not in anchors
+    ]
+
+
 def test_the_terms_are_in_order_and_none_is_repeated():
     terms = [plain(term) for term, _ in ENTRIES]
     assert len(terms) > 100
@@ -56,3 +66,16 @@ def test_a_link_to_the_wrong_section_is_caught():
     assert teaches(section(page, "what-else-must-be-given"), "well posed")
     assert not teaches(section(page, "order-and-linearity"), "well posed")
     assert not teaches(section(page, "no-such-heading"), "well posed")
+
+
+def test_each_link_to_the_glossary_leads_to_an_entry():
+    files = [path for page in pages() for path in ROOT.glob(f"{page}.ipynb")]
+    lost = {path.name: lost_links(path.read_text(encoding="utf-8"), path.parent) for path in files}
+    assert {name: links for name, links in lost.items() if links} == {}
+
+
+def test_a_link_to_no_entry_is_caught():
+    folder = ROOT / "book" / "ch29"
+    assert not lost_links("[Fourier's law](../reference/glossary.md#fouriers-law)", folder)
+    assert lost_links("[ghosts](../reference/glossary.md#ghosts)", folder)
+    assert lost_links("[mode](reference/glossary.md#mode)", folder)
