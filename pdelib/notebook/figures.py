@@ -1,10 +1,9 @@
 """The book's figure style, and figures that carry a description."""
 
-import warnings
-
 import matplotlib.pyplot as plt
 from IPython.display import display
 
+from .alerts import show_warnings_plainly
 from .frames import SCREEN_DPI, Camera
 from .site import address, as_text, building_book, picture_markup
 
@@ -13,7 +12,7 @@ COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#0
 
 
 def setup_page() -> None:
-    """Apply the book's figure style, and print warnings without their file names.
+    """Apply the book's figure style, and show each warning as its kind and its message.
 
     Examples
     --------
@@ -43,7 +42,7 @@ def setup_page() -> None:
             "lines.markersize": 5,
         }
     )
-    warnings.formatwarning = lambda message, category, *_, **__: f"{category.__name__}: {message}\n"
+    show_warnings_plainly()
 
 
 def show(alt: str) -> None:
