@@ -5,6 +5,8 @@ import os
 
 import matplotlib
 
+pytest_plugins = ["tests.book.again"]
+
 matplotlib.use("Agg")
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
