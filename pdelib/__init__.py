@@ -12,9 +12,9 @@ Describe a problem once, and hand it to any method:
 from pdelib import elements
 from pdelib.convergence import convergence_study
 from pdelib.errors import AccuracyWarning, ConvergenceWarning, ProblemError, StabilityWarning
-from pdelib.geometry.mesh import Mesh
 from pdelib.geometry.shapes import Circle, Polygon, Rectangle
 from pdelib.grid.equations import assemble, node_equation
+from pdelib.meshes.mesh import Mesh
 from pdelib.methods.adi import adi
 from pdelib.methods.finite_element import finite_element
 from pdelib.methods.liebmann import liebmann

@@ -8,9 +8,9 @@ from scipy import ndimage
 
 from pdelib.elements.plates import in_cells, mesh_plate
 from pdelib.elements.simplex import Simplices
-from pdelib.geometry.mesh import Mesh, sides_of
 from pdelib.geometry.shapes import Interval, Shape
 from pdelib.kinds import Array, Indices, Mask
+from pdelib.meshes.mesh import Mesh, find_sides
 from pdelib.problem.body import Body
 from pdelib.problem.conditions import Condition
 from pdelib.problem.materials import Material
@@ -93,7 +93,7 @@ def _plate(plate: Plate) -> Domain:
     mesh = meshed.mesh
     pairs = {border.curve: own for border, own in zip(plate.outline, meshed.borders, strict=True)}
     patches = [
-        Patch(g[0].name, g[0].condition, sides_of(mesh, np.vstack([pairs[b.curve] for b in g])))
+        Patch(g[0].name, g[0].condition, find_sides(mesh, np.vstack([pairs[b.curve] for b in g])))
         for g in by_condition(b for b in plate.outline if len(pairs[b.curve]) and b.name in names)
     ]
     edges = {
@@ -107,9 +107,9 @@ def _plate(plate: Plate) -> Domain:
 
 def _body(body: Body) -> Domain:
     mesh = body.mesh
-    patches = [Patch(name, c, sides_of(mesh, pairs)) for name, c, pairs in body.patches]
+    patches = [Patch(name, c, find_sides(mesh, pairs)) for name, c, pairs in body.patches]
     edges = {patch.name: patch.sides for patch in reversed(patches)}
     covered = np.concatenate([patch.sides for patch in patches])
-    named = {name: edges.get(name, sides_of(mesh, pairs)) for name, pairs in mesh.edges.items()}
+    named = {name: edges.get(name, find_sides(mesh, pairs)) for name, pairs in mesh.edges.items()}
     named = {name: sides for name, sides in named.items() if np.isin(sides, covered).all()}
     return Domain(body, mesh.nodes, mesh.triangles, mesh, np.empty((0, 2)), patches, named | edges)

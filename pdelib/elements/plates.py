@@ -1,10 +1,10 @@
 """The mesh of a plate."""
 
-from pdelib.geometry import drawing
-from pdelib.geometry.faces import PlateMesh
-from pdelib.geometry.mesh import Mesh
-from pdelib.geometry.mesher import mesh_drawing
+from pdelib.geometry.cells import grid_coordinates
 from pdelib.kinds import Array
+from pdelib.meshes.layout import Layout, PlateMesh
+from pdelib.meshes.mesh import Mesh
+from pdelib.meshes.mesher import mesh_layout
 from pdelib.problem.base import require
 from pdelib.problem.plate import Plate
 
@@ -30,11 +30,9 @@ def mesh_plate(plate: Plate) -> PlateMesh:
     curves = [border.curve for border in plate.outline]
     names = [border.name for border in plate.outline]
     shapes = [region.shape for region in plate.regions]
-    return mesh_drawing(
-        drawing.Drawing(plate.axes, plate.tol, curves, names, shapes, plate.contains)
-    )
+    return mesh_layout(Layout(plate.axes, plate.tol, curves, names, shapes, plate.contains))
 
 
 def in_cells(plate: Plate, points: Array) -> Array:
     """Return the points' coordinates as fractional values of the plate's i and j."""
-    return drawing.in_cells(plate.axes, points)
+    return grid_coordinates(plate.axes, points)

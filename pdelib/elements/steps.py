@@ -6,8 +6,8 @@ from numpy.typing import ArrayLike
 from pdelib.checks import array
 from pdelib.elements.simplex import Simplices, scatter
 from pdelib.errors import ProblemError
-from pdelib.geometry.mesh import Mesh
 from pdelib.kinds import Array, Matrix, Value
+from pdelib.meshes.mesh import Mesh
 from pdelib.problem.values import Formula, checked
 
 

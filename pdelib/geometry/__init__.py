@@ -1,1 +1,1 @@
-"""Shapes, curves, cut cells and meshes. Nothing here knows about heat."""
+"""Shapes, curves and cut cells. Nothing here knows about heat."""

@@ -4,14 +4,14 @@ The outline is cut into pieces wherever it crosses a line of the lattice. Areas 
 follow from the pieces alone, by Green's theorem.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 
-from pdelib.geometry.curves import Arc, Curve, side_probes, split, stations
-from pdelib.kinds import Array, Indices, Mask
+from pdelib.geometry.curves import Arc, Curve, breakpoints
+from pdelib.kinds import Array, Indices
 
 
 class Pieces(NamedTuple):
@@ -27,18 +27,9 @@ class Pieces(NamedTuple):
     bulge: Array  # the area between an arc and its chord
 
 
-def outline_of(
-    curves: list[Curve], contains: Callable[[Array, Array], Mask], tol: float
-) -> list[Curve]:
-    """Return the parts of the curves that bound what `contains` picks, with it on their left."""
-    parts = split(curves, tol)
-    left, right = contains(*side_probes(parts, tol).T)
-    return [parts[n] if left[n] else parts[n].part(1, 0) for n in np.flatnonzero(left != right)]
-
-
 def cut(curve: Curve, lines: Sequence[Array], tol: float) -> Pieces:
     """Cut a curve where it crosses the lattice with these `lines` along x and y."""
-    s = stations(curve, np.concatenate([curve.crossings(a, lines[a], tol) for a in (0, 1)]), tol)
+    s = breakpoints(curve, np.concatenate([curve.crossings(a, lines[a], tol) for a in (0, 1)]), tol)
     halfway = (s[:-1] + s[1:]) / 2
     ends, middle, normal = curve.point(s), curve.point(halfway), curve.normal(halfway)
     behind = middle - 2 * tol * normal
@@ -113,3 +104,9 @@ def multilinear(axes: tuple[Array, ...], points: Array) -> tuple[Indices, Array]
     corners = np.array(list(product((0, 1), repeat=len(axes))))[:, :, None]
     nodes = np.ravel_multi_index(tuple((low + corners).swapaxes(0, 1)), [len(x) for x in axes])
     return nodes, np.where(corners, share, 1 - np.array(share)).prod(axis=1)
+
+
+def grid_coordinates(axes: Sequence[Array], points: Array) -> Array:
+    """Return the points' coordinates as fractional values of i and j."""
+    pairs = zip(points.T, axes, strict=True)
+    return np.column_stack([np.interp(p, axis, np.arange(len(axis))) for p, axis in pairs])

@@ -3,6 +3,7 @@
 A curve runs from s = 0 to s = 1. Points are arrays whose last axis holds x and y.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,7 +11,7 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from pdelib.kinds import Array, Indices
+from pdelib.kinds import Array, Indices, Mask
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,7 +107,7 @@ def distance(curve: Curve, points: Array) -> Array:
     return np.linalg.norm(curve.point(curve.nearest(points)) - points, axis=-1)
 
 
-def stations(curve: Curve, cuts: Array, tol: float) -> Array:
+def breakpoints(curve: Curve, cuts: Array, tol: float) -> Array:
     """Return 0, the distinct values of s among `cuts` in order, and 1."""
     gap = tol / curve.length
     s = np.sort(cuts[(cuts > gap) & (cuts < 1 - gap)])
@@ -147,7 +148,7 @@ def split(curves: list[Curve], tol: float) -> list[Curve]:
             points = np.array([*other.point([0.0, 1.0]), *meeting_points(curve, other, tol)])
             shared = np.maximum(distance(curve, points), distance(other, points)) <= 2 * tol
             cuts.append(curve.nearest(points[shared]))
-        s = stations(curve, np.concatenate(cuts), 2 * tol)
+        s = breakpoints(curve, np.concatenate(cuts), 2 * tol)
         for s0, s1 in zip(s[:-1], s[1:], strict=True):
             part = curve.part(s0, s1)
             probes = part.point([0.0, 0.5, 1.0])
@@ -161,7 +162,16 @@ def side_probes(curves: list[Curve], tol: float) -> Array:
     return np.array([c.point(0.5) + np.outer([-tol, tol], c.normal(0.5)) for c in curves])
 
 
-def groups(size: int, first: Indices, second: Indices) -> Indices:
+def connected_groups(size: int, first: Indices, second: Indices) -> Indices:
     """Number the groups that form when each of `first` is linked to its partner in `second`."""
     links = (np.ones(len(first), dtype=bool), (first.astype(np.int32), second.astype(np.int32)))
     return connected_components(sparse.csr_array(links, shape=(size, size)), directed=False)[1]
+
+
+def outline_of(
+    curves: list[Curve], contains: Callable[[Array, Array], Mask], tol: float
+) -> list[Curve]:
+    """Return the parts of the curves that bound what `contains` picks, with it on their left."""
+    parts = split(curves, tol)
+    left, right = contains(*side_probes(parts, tol).T)
+    return [parts[n] if left[n] else parts[n].part(1, 0) for n in np.flatnonzero(left != right)]

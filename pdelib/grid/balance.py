@@ -29,7 +29,7 @@ from pdelib.problem.parts import require_material
 from pdelib.problem.plate import Plate
 from pdelib.problem.rod import Rod
 from pdelib.problem.values import Formula
-from pdelib.solvers.automatic import grid_solver
+from pdelib.solvers.multigrid import grid_solver
 from pdelib.system.base import System
 from pdelib.system.surfaces import GAIN, LOSS
 from pdelib.system.terms import Held, Hold

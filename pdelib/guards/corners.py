@@ -12,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import KDTree
 
-from pdelib.geometry.sides import pair_keys
 from pdelib.kinds import Array, Value
+from pdelib.meshes.topology import pair_keys
 from pdelib.problem.body import Body
 from pdelib.problem.conditions import Fixed
 from pdelib.problem.gridded import GridProblem, end_index

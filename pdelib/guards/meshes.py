@@ -6,10 +6,9 @@ import numpy as np
 
 from pdelib.elements.equations import Equations
 from pdelib.errors import AccuracyWarning, warn
-from pdelib.geometry.contacts import find_seams, region_of
-from pdelib.geometry.mesh import Mesh, sides_of
-from pdelib.geometry.sides import pair_keys, pieces
 from pdelib.kinds import Array
+from pdelib.meshes.mesh import Mesh, find_sides
+from pdelib.meshes.topology import connected_pieces, find_seams, pair_keys, region_of
 
 
 def check_joins(mesh: Mesh) -> None:
@@ -24,8 +23,8 @@ def check_joins(mesh: Mesh) -> None:
         return
     n = len(mesh.nodes)
     keys = pair_keys(mesh.boundary, n)[pairs]
-    behind = (sides_of(mesh, mesh.boundary) // 3)[pairs]  # the triangle on each side of the seam
-    piece = pieces(mesh.triangles)[behind]
+    behind = (find_sides(mesh, mesh.boundary) // 3)[pairs]  # the triangle on each side of the seam
+    piece = connected_pieces(mesh.triangles)[behind]
     apart, unlike = piece[:, 0] != piece[:, 1], np.zeros(len(pairs), dtype=bool)
     for cells in mesh.regions.values():
         unlike |= exact & (np.isin(behind, cells).sum(axis=1) == 1)

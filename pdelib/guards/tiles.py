@@ -7,7 +7,7 @@ from itertools import product
 import numpy as np
 
 from pdelib.elements.simplex import Simplices
-from pdelib.geometry.curves import Curve, stations
+from pdelib.geometry.curves import Curve, breakpoints
 from pdelib.kinds import Array, Indices, Points
 
 
@@ -79,7 +79,7 @@ class Arcs(Tiles):
         crossings = [
             np.r_[c.crossings(0, axes[0], tol), c.crossings(1, axes[1], tol)] for c in curves
         ]
-        self.cuts = [(c, stations(c, s, tol)) for c, s in zip(curves, crossings, strict=True)]
+        self.cuts = [(c, breakpoints(c, s, tol)) for c, s in zip(curves, crossings, strict=True)]
         self.size = np.concatenate([curve.length * np.diff(s) for curve, s in self.cuts])
 
     def points(self, places: Array, which: Indices | None = None) -> Points:

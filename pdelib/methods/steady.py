@@ -12,7 +12,7 @@ from pdelib.problem.plate import Plate
 from pdelib.problem.rod import Rod
 from pdelib.solution.base import Result
 from pdelib.solution.grid import Solution
-from pdelib.solvers.automatic import limit_solver
+from pdelib.solvers.multigrid import limit_solver
 from pdelib.system.base import System
 from pdelib.system.level import require_level
 

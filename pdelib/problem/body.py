@@ -10,10 +10,9 @@ import numpy as np
 
 from pdelib.checks import ROUNDING
 from pdelib.errors import ProblemError
-from pdelib.geometry.contacts import find_seams
-from pdelib.geometry.mesh import Mesh
-from pdelib.geometry.sides import pair_keys
 from pdelib.kinds import Indices, Mask, Value
+from pdelib.meshes.mesh import Mesh
+from pdelib.meshes.topology import find_seams, pair_keys
 from pdelib.problem.conditions import Condition, Fixed, Gradient, Insulated, as_condition
 from pdelib.problem.features import PROPERTIES
 from pdelib.problem.heat import HeatProblem

@@ -5,8 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from pdelib.errors import ProblemError
-from pdelib.geometry.cells import outline_of
-from pdelib.geometry.curves import Curve
+from pdelib.geometry.curves import Curve, outline_of
 from pdelib.geometry.shapes import Rectangle, Shape
 from pdelib.kinds import Array, Points
 from pdelib.problem.features import Cutout

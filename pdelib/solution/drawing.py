@@ -10,8 +10,8 @@ from pdelib.display import fields, meshes
 from pdelib.display.options import ColourScale, Keywords, LineStyle
 from pdelib.display.outlines import draw_outline, material_patch
 from pdelib.display.profiles import draw_profiles
-from pdelib.geometry.mesh import Mesh
 from pdelib.kinds import Array, Indices
+from pdelib.meshes.mesh import Mesh
 from pdelib.problem.body import Body
 from pdelib.problem.conditions import Fixed
 from pdelib.problem.drawing import across, edges_of, layers, outline_of, section

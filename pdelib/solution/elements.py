@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 from pdelib.checks import ROUNDING
 from pdelib.elements.equations import Equations
 from pdelib.elements.flows import ElementFlows
-from pdelib.geometry.locate import interpolation
 from pdelib.kinds import Array, Indices, Mask, Matrix
+from pdelib.meshes.mesh import interpolation
 from pdelib.problem.body import Body
 from pdelib.problem.rod import Rod
 from pdelib.solution.base import HeatFlux, HeatSolution

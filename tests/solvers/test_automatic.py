@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import pdelib as pde
-from pdelib.solvers import automatic, multigrid
+from pdelib.solvers import multigrid
 
 PLATE = pde.Plate(
     width=3, height=2, dx=0.05, dy=0.04, conductivity=2, source=500, left=300,
@@ -38,12 +38,12 @@ def all_large(monkeypatch):
 def test_multigrid_agrees_with_lu(problem, all_large, monkeypatch):
     by_lu = pde.steady(problem).T
     all_large()
-    monkeypatch.setattr(automatic, "factor", None)  # forbid the fallback
+    monkeypatch.setattr(multigrid, "limit_factor", None)  # forbid the fallback
     assert_allclose(pde.steady(problem).T, by_lu, atol=1e-8 * np.nanmax(by_lu), rtol=0)
 
 
 def test_lu_takes_over_if_multigrid_stalls(all_large, monkeypatch):
     by_lu = pde.steady(PLATE).T
     all_large()
-    monkeypatch.setattr(automatic, "multigrid", lambda *_: lambda b, tol: None)
+    monkeypatch.setattr(multigrid, "multigrid", lambda *_: lambda b, tol: None)
     assert_allclose(pde.steady(PLATE).T, by_lu, rtol=1e-12)

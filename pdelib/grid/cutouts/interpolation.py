@@ -3,7 +3,7 @@
 import numpy as np
 
 from pdelib.geometry.cells import multilinear
-from pdelib.geometry.curves import Line, meeting_points, stations
+from pdelib.geometry.curves import Line, breakpoints, meeting_points
 from pdelib.grid.cutouts.balance import CutBalance
 from pdelib.kinds import Array
 from pdelib.problem.plate import Plate
@@ -52,7 +52,7 @@ def _in_sight(plate: Plate, start: Array, end: Array) -> bool:
     if line.length <= 10 * plate.tol:
         return True
     meetings = [p for b in plate.outline for p in meeting_points(line, b.curve, plate.tol)]
-    s = stations(line, line.nearest(np.array(meetings)), plate.tol)
+    s = breakpoints(line, line.nearest(np.array(meetings)), plate.tol)
     return bool(plate.contains(*line.point((s[:-1] + s[1:]) / 2).T).all())
 
 

@@ -8,7 +8,7 @@ from scipy.spatial import KDTree
 
 from pdelib.errors import ProblemError
 from pdelib.geometry.cells import Pieces
-from pdelib.geometry.curves import Line, groups
+from pdelib.geometry.curves import Line, connected_groups
 from pdelib.grid.edges import TOO_FINE, Patch
 from pdelib.kinds import Array, Mask
 from pdelib.problem.conditions import Fixed
@@ -38,7 +38,7 @@ def refuse_specks(plate: Plate) -> None:
     """Refuse a hole or an island that is smaller than a cell in both directions."""
     points = np.array([border.curve.point(np.linspace(0, 1, 5)) for border in plate.outline])
     pairs = KDTree(points[:, ::4].reshape(-1, 2)).query_pairs(8 * plate.tol, output_type="ndarray")
-    loop = groups(len(points), *pairs.T // 2)
+    loop = connected_groups(len(points), *pairs.T // 2)
     for n in np.unique(loop):
         own = points[loop == n].reshape(-1, 2)
         cells = [np.ptp(np.interp(own[:, a], x, range(len(x)))) for a, x in enumerate(plate.axes)]

@@ -14,8 +14,8 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 from pdelib.errors import ProblemError, warn
-from pdelib.geometry.mesh_formats import DIMENSIONS, Block, by_label, damaged, decode, load
 from pdelib.kinds import Array
+from pdelib.meshes.files import DIMENSIONS, Block, by_label, damaged, decode, load
 
 Tag = tuple[int, int]  # a dimension and a number, which together identify an entity or a group
 

@@ -6,8 +6,8 @@ import pytest
 import pdelib as pde
 from pdelib import Circle, Cutout, Polygon, Rectangle, Region
 from pdelib.elements.plates import mesh_plate
-from pdelib.geometry import grading
 from pdelib.guards.meshes import check_grading
+from pdelib.meshes import refinement
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -119,7 +119,7 @@ def test_grading_that_stops_short_is_reported(monkeypatch):
     check_grading(with_hole(1e-4).unresolved)
     with pytest.warns(pde.AccuracyWarning, match=r"near \(0.43, 0.52\)"):
         check_grading(with_hole(1e-7).unresolved)
-    monkeypatch.setattr(grading, "MOST_CELLS", 300)
+    monkeypatch.setattr(refinement, "MOST_CELLS", 300)
     bounded = with_hole(1e-4)
     assert len(bounded.mesh.nodes) < 121 + 400
     assert bounded.unresolved == pytest.approx([0.43, 0.52], abs=2e-4)

@@ -13,13 +13,12 @@ import numpy as np
 from scipy.spatial import Delaunay, KDTree, QhullError
 
 from pdelib.errors import ProblemError
-from pdelib.geometry.curves import Arc, Curve, groups, stations
-from pdelib.geometry.drawing import Drawing, in_cells
-from pdelib.geometry.faces import PlateMesh, coarse_arcs, keep_material, refusal
-from pdelib.geometry.features import find_seeds
-from pdelib.geometry.grading import CLEARANCE, grade
-from pdelib.geometry.sides import facing, pair_keys, within
+from pdelib.geometry.cells import grid_coordinates
+from pdelib.geometry.curves import Arc, Curve, breakpoints, connected_groups
 from pdelib.kinds import Array, Indices, Mask
+from pdelib.meshes.layout import Layout, PlateMesh, coarse_arcs, keep_material, refusal
+from pdelib.meshes.refinement import CLEARANCE, find_seeds, grade
+from pdelib.meshes.topology import facing, pair_keys, within
 
 LONGEST_ARC = np.pi / 8  # so a circle has 16 sides or more
 WIDEST_ANGLE = np.radians(130)  # a node that sees a chord under a wider angle splits it
@@ -28,7 +27,7 @@ AREA_ROUNDS = 7
 FINEST = (1e-6, 3e-5, 1e-3)  # spacings to try, in plate sizes. Rounding spoils smaller triangles
 
 
-def mesh_drawing(plate: Drawing) -> PlateMesh:
+def mesh_layout(plate: Layout) -> PlateMesh:
     """Return a mesh whose sides follow the plate's outline and the borders of its regions."""
     curves, border = plate.curves()
     cuts = [_first_cuts(plate, curve) for curve in curves]
@@ -45,7 +44,7 @@ def mesh_drawing(plate: Drawing) -> PlateMesh:
 
 
 def _true_to_areas(
-    plate: Drawing,
+    plate: Layout,
     curves: list[Curve],
     border: Indices,
     cuts: list[Array],
@@ -62,7 +61,7 @@ def _true_to_areas(
 
 
 def _fit(
-    plate: Drawing,
+    plate: Layout,
     curves: list[Curve],
     border: Indices,
     cuts: list[Array],
@@ -95,40 +94,40 @@ def _fit(
     raise refusal(trouble)
 
 
-def _first_cuts(plate: Drawing, curve: Curve) -> Array:
+def _first_cuts(plate: Layout, curve: Curve) -> Array:
     """Return the values of s at which to put nodes: about one for each cell crossed."""
     crossings = [curve.crossings(n, axis, plate.tol) for n, axis in enumerate(plate.axes)]
-    s = stations(curve, np.concatenate(crossings), plate.tol)
+    s = breakpoints(curve, np.concatenate(crossings), plate.tol)
     if np.ptp(curve.box, axis=0).min() <= plate.tol:  # along x or y, so line up with the grid
-        place = in_cells(plate.axes, curve.point(s)).sum(axis=1)
+        place = grid_coordinates(plate.axes, curve.point(s)).sum(axis=1)
         apart = np.minimum(abs(place - place[0]), abs(place - place[-1])) > CLEARANCE
         return np.concatenate([[0.0], s[apart], [1.0]])
-    steps = np.linalg.norm(np.diff(in_cells(plate.axes, curve.point(s)), axis=0), axis=1)
+    steps = np.linalg.norm(np.diff(grid_coordinates(plate.axes, curve.point(s)), axis=0), axis=1)
     if isinstance(curve, Arc):
         steps = np.maximum(steps, np.diff(s) * abs(curve.last - curve.first) / LONGEST_ARC)
     along = np.concatenate([[0.0], np.cumsum(steps)])
     return np.interp(np.linspace(0, along[-1], max(int(along[-1] + 1 - 1e-6), 1) + 1), along, s)
 
 
-def _clear_of(plate: Drawing, curves: list[Curve], cuts: list[Array]) -> Mask:
+def _clear_of(plate: Layout, curves: list[Curve], cuts: list[Array]) -> Mask:
     """Say which grid nodes are not too near a curve. Node (i, j) is number ``i + j * nx``."""
     clear = np.ones([len(axis) for axis in plate.axes[::-1]], dtype=bool)
     for curve, s in zip(curves, cuts, strict=True):
         dense = np.interp(np.arange(8 * len(s) - 7) / 8, np.arange(len(s)), s)
-        place = in_cells(plate.axes, curve.point(dense))
+        place = grid_coordinates(plate.axes, curve.point(dense))
         nearest = np.rint(place).astype(int)
         i, j = nearest[np.linalg.norm(place - nearest, axis=1) < CLEARANCE].T
         clear[j, i] = False
     return clear.ravel()
 
 
-def _nodes(plate: Drawing, curves: list[Curve], cuts: list[Array]) -> tuple[Array, Indices]:
+def _nodes(plate: Layout, curves: list[Curve], cuts: list[Array]) -> tuple[Array, Indices]:
     """Return every grid node followed by the curves' own nodes, and the chords between them."""
     points = np.vstack([curve.point(s) for curve, s in zip(curves, cuts, strict=True)])
     close = KDTree(points).query_pairs(5 * plate.tol, output_type="ndarray")
-    _, first, same = np.unique(groups(len(points), *close.T), True, True)
+    _, first, same = np.unique(connected_groups(len(points), *close.T), True, True)
     points = points[first]
-    i, j = np.rint(in_cells(plate.axes, points)).astype(int).T
+    i, j = np.rint(grid_coordinates(plate.axes, points)).astype(int).T
     grid = np.column_stack([x.ravel() for x in np.meshgrid(*plate.axes)])
     number = i + j * len(plate.axes[0])
     extra = np.linalg.norm(grid[number] - points, axis=1) > 2 * plate.tol
@@ -138,7 +137,7 @@ def _nodes(plate: Drawing, curves: list[Curve], cuts: list[Array]) -> tuple[Arra
     return np.vstack([grid, points[extra]]), chords
 
 
-def _triangles(plate: Drawing, nodes: Array, used: Mask, on_curves: Indices) -> Indices:
+def _triangles(plate: Layout, nodes: Array, used: Mask, on_curves: Indices) -> Indices:
     """Return anticlockwise Delaunay triangles that cover the whole rectangle."""
     nx, ny = map(len, plate.axes)
     lower_left = np.arange(nx - 1) + nx * np.arange(ny - 1)[:, None]
@@ -163,7 +162,7 @@ def _triangles(plate: Drawing, nodes: Array, used: Mask, on_curves: Indices) -> 
         raise refusal(nodes[band[-1]]) from None
     found = band[found[(found < len(band)).all(axis=1)]]
     i, j = np.minimum(
-        in_cells(plate.axes, nodes[found].mean(axis=1)).astype(int), [nx - 2, ny - 2]
+        grid_coordinates(plate.axes, nodes[found].mean(axis=1)).astype(int), [nx - 2, ny - 2]
     ).T
     return np.vstack([halves, found[~whole[i + j * (nx - 1)]]])
 

@@ -13,8 +13,8 @@ from typing import NamedTuple
 import numpy as np
 
 from pdelib.errors import ProblemError
-from pdelib.geometry.mesh_formats import Block, damaged, decode
 from pdelib.kinds import Array, Indices
+from pdelib.meshes.files import Block, damaged, decode
 
 #: The element types of each kind. The last number in a type is mostly its count of nodes.
 KINDS = {

@@ -1,5 +1,7 @@
 """A mesh of triangles, with named edges and regions."""
 
+import inspect
+import reprlib
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from os import PathLike
@@ -8,18 +10,29 @@ from types import MappingProxyType
 from typing import TYPE_CHECKING
 
 import numpy as np
+from scipy import sparse
 
-from pdelib.checks import array, limit_nodes
+from pdelib.checks import ROUNDING, array, limit_nodes
 from pdelib.errors import ProblemError
-from pdelib.geometry.contacts import covering, find_overlap, overlap_error
-from pdelib.geometry.mesh_files import read_arrays
-from pdelib.geometry.naming import sides_where
-from pdelib.geometry.sides import directed_keys, facing, pair_keys
-from pdelib.kinds import Array, ArrayLike, Indices
+from pdelib.kinds import Array, ArrayLike, Indices, Mask, Matrix
+from pdelib.meshes.abaqus import read_abaqus
+from pdelib.meshes.files import read_arrays, read_other
+from pdelib.meshes.gmsh import read_gmsh
+from pdelib.meshes.topology import (
+    bulges,
+    covering,
+    directed_keys,
+    facing,
+    find_overlap,
+    overlap_error,
+    pair_keys,
+    within,
+)
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+READERS = {".msh": read_gmsh, ".inp": read_abaqus}
 FLAT = 1e-12  # a triangle is flat if its height is less than this share of its size
 
 
@@ -85,7 +98,7 @@ class Mesh:
         for name, value in _named(edges, "edges").items():
             pairs = _numbers(value, f"edges[{name!r}]", len(points), "node")
             _require_columns(pairs, f"edges[{name!r}]", 2, "a pair of node numbers")
-            _, first = np.unique(sides_of(self, pairs, f"edges[{name!r}]"), return_index=True)
+            _, first = np.unique(find_sides(self, pairs, f"edges[{name!r}]"), return_index=True)
             lines[name] = pairs[np.sort(first)]
         for values in (cells, areas, boundary, *lines.values(), *parts.values()):
             values.flags.writeable = False
@@ -103,7 +116,8 @@ class Mesh:
         if not isinstance(path, str | PathLike) or not Path(path).is_file():
             raise ProblemError(f"There is no mesh file '{path}'. Check its name and folder.")
         try:
-            return cls(*read_arrays(Path(path)))
+            reader = READERS.get(Path(path).suffix.lower(), read_other)
+            return cls(*read_arrays(Path(path), reader))
         except ProblemError as error:
             raise ProblemError(f"Cannot use '{path}'. {error}") from error.__cause__
 
@@ -161,7 +175,7 @@ class Mesh:
         return f"<Mesh of {len(self.nodes)} nodes and {len(self.triangles)} triangles{names}>"
 
 
-def sides_of(mesh: Mesh, pairs: Indices, name: str = "pairs") -> Indices:
+def find_sides(mesh: Mesh, pairs: Indices, name: str = "pairs") -> Indices:
     """Return ``3 * triangle + corner`` for the corner that faces each pair of nodes."""
     n, named = len(mesh.nodes), np.zeros(len(mesh.nodes), dtype=np.int8)
     named[pairs] = 1
@@ -236,3 +250,98 @@ def _boundary(nodes: Array, triangles: Indices, regions: Mapping[str, Indices]) 
         where = f"near ({z.real:.4g}, {z.imag:.4g})"
         raise overlap_error(regions, covering(nodes, triangles, z), where)
     return boundary
+
+
+def sides_where(
+    nodes: Array, boundary: Indices, name: str, test: Callable[..., ArrayLike]
+) -> Indices:
+    """Return the sides that pass a test at both ends and, if straight, in the middle too.
+
+    The middle of a curve's chord is not on the curve, so it is not asked.
+    """
+    ends = nodes[boundary]
+    start, middle, end = (_ask(test, name, p) for p in (ends[:, 0], ends.mean(axis=1), ends[:, 1]))
+    curved = bulges(nodes, boundary) > ROUNDING * np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1)
+    chosen = start & end & (middle | curved)
+    if not chosen.any():
+        (x0, y0), (x1, y1) = ends.min(axis=(0, 1)), ends.max(axis=(0, 1))
+        raise ProblemError(
+            f"{name} is true at both ends of no side of the outline, which spans x = {x0:g} to "
+            f"{x1:g} and y = {y0:g} to {y1:g}. Check the units, and allow for rounding: write "
+            "np.isclose(x, 2), not x == 2."
+        )
+    return boundary[chosen]
+
+
+def _ask(test: Callable[..., ArrayLike], name: str, points: Array) -> Mask:
+    """Call a function of x, y or both on all the points, or failing that on one at a time."""
+    example = f"as in {name}=lambda x, y: x < 0.001"
+    try:
+        parameters = inspect.signature(test).parameters.values()
+    except (TypeError, ValueError):
+        raise ProblemError(
+            f"{name} must be a function, {example}, not {reprlib.repr(test)}."
+        ) from None
+    wanted = [p for p in parameters if p.name in ("x", "y") or p.default is p.empty]
+    if unknown := [p.name for p in wanted if p.name not in ("x", "y", "r")]:
+        raise ProblemError(f"{name} is a function of '{unknown[0]}'. Use x and y, {example}.")
+
+    def call(x: Array, y: Array) -> ArrayLike:
+        known = {"x": x, "y": y, "r": x}
+        return test(
+            *(known[p.name] for p in wanted if p.kind is p.POSITIONAL_ONLY),
+            **{p.name: known[p.name] for p in wanted if p.kind is not p.POSITIONAL_ONLY},
+        )
+
+    try:
+        result = np.asarray(call(*points.T.copy()))
+    except Exception:  # it may be written for one point at a time
+        result = np.empty(0)
+    if result.shape != (len(points),):
+        try:
+            result = np.array([call(x, y) for x, y in points.tolist()])
+        except (ArithmeticError, TypeError, ValueError, LookupError) as error:
+            raise ProblemError(f"{name} must give True or False, but failed: {error}") from error
+    if result.dtype != bool or result.ndim != 1:
+        raise ProblemError(f"{name} must give True or False, {example}, not {result[0]}.")
+    return result
+
+
+def interpolation(mesh: Mesh, points: Array) -> tuple[Matrix, Array]:
+    """Return the matrix that takes nodal values to the points, and how far outside each is.
+
+    A point outside the mesh takes the value at the nearest point of the boundary.
+    """
+    nodes, weights = np.zeros((len(points), 3), dtype=int), np.zeros((len(points), 3))
+    gaps = np.full(len(points), np.inf)
+    if len(points):
+        corners = mesh.nodes.T.take(mesh.triangles.T, axis=1)
+        low, high = corners.min(axis=1).T, corners.max(axis=1).T
+        near = np.flatnonzero(((low <= points.max(0)) & (high >= points.min(0))).all(axis=1))
+        low, high = low[near], high[near]
+        cell, point = within(points, (low + high) / 2, 0.501 * np.linalg.norm(high - low, axis=1))
+        N = _shares(mesh.nodes[mesh.triangles[near[cell]]], points[point])
+        inside = N.min(axis=1) >= -1e-12
+        cell, point = near[cell[inside]], point[inside]
+        point, first = np.unique(point, return_index=True)
+        nodes[point], weights[point], gaps[point] = mesh.triangles[cell[first]], N[inside][first], 0
+
+    start, end = (mesh.nodes[mesh.boundary] @ [1, 1j]).T
+    outside = np.flatnonzero(gaps)
+    for batch in np.array_split(outside, 1 + len(outside) * len(start) // 1_000_000):
+        offset = (points[batch] @ [1, 1j])[:, None] - start
+        s = np.clip((offset / (end - start)).real, 0, 1)
+        distances = abs(offset - s * (end - start))
+        best = np.arange(len(batch)), distances.argmin(axis=1)
+        nodes[batch] = mesh.boundary[best[1]][:, [0, 1, 1]]
+        weights[batch, 0], weights[batch, 1], gaps[batch] = 1 - s[best], s[best], distances[best]
+    rows = np.repeat(np.arange(len(points)), 3)
+    shape = len(points), len(mesh.nodes)
+    return sparse.csr_array((weights.ravel(), (rows, nodes.ravel())), shape=shape), gaps
+
+
+def _shares(corners: Array, points: Array) -> Array:
+    """Return the share of each triangle's area that lies between its point and each side."""
+    rays = (corners - points[:, None]) @ [1, 1j]
+    parts = (rays[:, [1, 2, 0]].conj() * rays[:, [2, 0, 1]]).imag
+    return parts / parts.sum(axis=1, keepdims=True)

@@ -1,15 +1,42 @@
-"""From triangles that cover a plate's rectangle to the mesh of its material."""
+"""What the mesher is given: a grid, an outline and the shapes of regions."""
 
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from pdelib.errors import ProblemError
-from pdelib.geometry.curves import Arc, Curve, groups, side_probes
-from pdelib.geometry.drawing import Drawing
-from pdelib.geometry.mesh import Mesh
-from pdelib.geometry.sides import directed_keys, facing, pair_keys
-from pdelib.kinds import Array, Indices
+from pdelib.geometry.curves import Arc, Curve, connected_groups, distance, side_probes, split
+from pdelib.geometry.shapes import Shape
+from pdelib.kinds import Array, Indices, Mask
+from pdelib.meshes.mesh import Mesh
+from pdelib.meshes.topology import directed_keys, facing, pair_keys
+
+
+class Layout(NamedTuple):
+    """A piece of material on a rectangular grid."""
+
+    axes: Sequence[Array]  # the grid's x and y
+    tol: float  # the distance below which two points count as one
+    outline: Sequence[Curve]  # the material lies to the left of each
+    names: Sequence[str]  # one for each curve of the outline
+    regions: Sequence[Shape]
+    contains: Callable[[Array, Array], Mask]  # says which points are in the material
+
+    def curves(self) -> tuple[list[Curve], Indices]:
+        """Return the curves to follow, and the place of each in the outline (-1 if inside)."""
+        outline, tol = list(self.outline), self.tol
+        if not self.regions:
+            return outline, np.arange(len(outline))
+        curves = split(outline + [c for region in self.regions for c in region.curves()], tol)
+        middles = np.array([curve.point(0.5) for curve in curves])
+        gaps = np.array([distance(curve, middles) for curve in outline])
+        border = np.where(gaps.min(axis=0) <= tol, gaps.argmin(axis=0), -1)
+        left, right = side_probes(curves, tol).transpose(1, 2, 0)
+        divides = np.any([r.contains(*left) != r.contains(*right) for r in self.regions], 0)
+        keep = np.flatnonzero((border >= 0) | (divides & self.contains(*middles.T)))
+        return [curves[n] for n in keep], border[keep]
+
 
 AREA_ERROR = 0.0095  # the share of a region that chords may cut off or add
 
@@ -31,7 +58,7 @@ def refusal(point: Array) -> ProblemError:
 
 
 def keep_material(
-    plate: Drawing,
+    plate: Layout,
     nodes: Array,
     triangles: Indices,
     chords: Indices,
@@ -59,7 +86,7 @@ def keep_material(
     shared = np.flatnonzero(keys[1:] >> 1 == keys[:-1] >> 1)
     one, other = order[shared], order[shared + 1]
     unfenced = ~np.isin(one, [left, right])
-    face = groups(len(triangles), one[unfenced] // 3, other[unfenced] // 3)
+    face = connected_groups(len(triangles), one[unfenced] // 3, other[unfenced] // 3)
 
     inner = border[owner] < 0
     fronts = np.concatenate([left, right[inner]])  # the sides that have material behind them
@@ -83,7 +110,7 @@ def keep_material(
         starts, ends = (
             [s - s % 3 + (s + k) % 3 for s in (one[joined], other[joined])] for k in (1, 2)
         )
-        fan = groups(len(corner), np.concatenate(starts), np.concatenate(ends[::-1]))
+        fan = connected_groups(len(corner), np.concatenate(starts), np.concatenate(ends[::-1]))
         corner = corner * len(corner) + fan
     kept = np.repeat(solid, 3)
     _, first, number = np.unique(corner[kept], return_index=True, return_inverse=True)
@@ -97,7 +124,7 @@ def keep_material(
 
 
 def _named(
-    plate: Drawing, nodes: Array, triangles: Indices, borders: list[Indices], probes: Array
+    plate: Layout, nodes: Array, triangles: Indices, borders: list[Indices], probes: Array
 ) -> Mesh:
     """Return the mesh with its edges and regions named, once it is known to have no gaps."""
     edges: dict[str, list[Indices]] = {}
@@ -118,7 +145,7 @@ def _named(
     return mesh
 
 
-def _top_region(plate: Drawing, points: Array) -> Indices:
+def _top_region(plate: Layout, points: Array) -> Indices:
     """Return the number of the last region that holds each point, counting from 1, or 0."""
     top = np.zeros(len(points), dtype=int)
     for n, region in enumerate(plate.regions, start=1):
@@ -127,7 +154,7 @@ def _top_region(plate: Drawing, points: Array) -> Indices:
 
 
 def coarse_arcs(
-    plate: Drawing, mesh: Mesh, curves: list[Curve], border: Indices, cuts: list[Array]
+    plate: Layout, mesh: Mesh, curves: list[Curve], border: Indices, cuts: list[Array]
 ) -> list[int]:
     """Return the arcs around regions whose areas their chords get wrong by 1 % or more."""
     arcs = {n: curve for n, curve in enumerate(curves) if isinstance(curve, Arc)}
