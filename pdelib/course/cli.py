@@ -9,6 +9,7 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
+from pdelib import __version__
 from pdelib.course.copying import copy_book
 from pdelib.course.files import CourseError, from_disk
 from pdelib.errors import missing_extra
@@ -46,6 +47,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="pdelib", description="Tools for teaching with pdelib.")
+    parser.add_argument("--version", action="version", version=f"pdelib {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
 
     copy = commands.add_parser("copy", help="write the book's notebooks, keeping any you changed")

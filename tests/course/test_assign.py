@@ -7,6 +7,7 @@ import sys
 import nbformat
 import pytest
 
+import pdelib
 from pdelib.course.cli import main
 
 
@@ -104,3 +105,9 @@ def test_limits_must_be_positive(value, capsys):
     with pytest.raises(SystemExit):
         main(["grade", "a", "b", "--out", "c", "--timeout", value])
     assert "above zero" in capsys.readouterr().err
+
+
+def test_the_version_is_printed(capsys):
+    with pytest.raises(SystemExit) as stopped:
+        main(["--version"])
+    assert (stopped.value.code, capsys.readouterr().out) == (0, f"pdelib {pdelib.__version__}\n")
