@@ -4,7 +4,7 @@ BIN := .venv/bin
 LIBRARY_TESTS := $(addprefix tests/,problem meshes solvers grid elements solution guards methods display)
 READY := .venv/.ready
 
-SCRIPTS := book/_static book/_ext/lite pdelib
+SCRIPTS := book/_static book/_ext pdelib
 DENO := DENO_NO_UPDATE_CHECK=1 $(BIN)/deno
 PORT ?= 8000
 

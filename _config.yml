@@ -24,17 +24,10 @@ sphinx:
     - sphinx.ext.napoleon
     - sphinx_exercise
     - sphinx-mathjax-offline
-  local_extensions:
-    book_execution: book/_ext
-    book_exercises: book/_ext
-    book_figures: book/_ext
-    book_folds: book/_ext
-    book_labs: book/_ext
-    book_print: book/_ext
-    book_questions: book/_ext
-    book_run: book/_ext
-    book_source: book/_ext
-    book_units: book/_ext
+  local_extensions: # the site's machinery; editing a page needs none of it
+    book_build: book/_ext
+    book_pages: book/_ext
+    book_takeaway: book/_ext
   config:
     language: en
     autodoc_member_order: bysource

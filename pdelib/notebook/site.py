@@ -5,6 +5,7 @@ import html
 import io
 import json
 import os
+from typing import Any
 
 from PIL import Image
 
@@ -17,6 +18,12 @@ Output = dict[str, object]  # what a cell displays, by media type
 def building_book() -> bool:
     """Tell whether the notebook is being run for the site or for print, and not by a reader."""
     return bool(os.environ.get("PDELIB_BOOK_BUILD"))
+
+
+def trim_traceback(output: dict[str, Any]) -> None:
+    """Cut an error's traceback to its last line. The rest holds the paths of this computer."""
+    if "traceback" in output:
+        output["traceback"] = [f"{output['ename']}: {output['evalue']}"]
 
 
 def encode(picture: Image.Image, format: str, **options: int) -> bytes:

@@ -12,6 +12,8 @@ from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError
 from nbval.plugin import coalesce_streams
 
+from pdelib.notebook.site import trim_traceback
+
 BOOK = Path(__file__).resolve().parents[2] / "book"
 METADATA = {
     "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
@@ -47,8 +49,7 @@ def tidy(notebook):
                     if kind.startswith("text/") and "data:image/" not in text
                 }
                 output.metadata = {}
-            if "traceback" in output:  # the full one holds the paths of this computer
-                output.traceback = [f"{output.ename}: {output.evalue}"]
+            trim_traceback(output)
     return notebook
 
 

@@ -3,6 +3,7 @@
 import json
 import os
 import sys
+from importlib import import_module
 from zipfile import ZipFile
 
 import nbformat
@@ -102,8 +103,7 @@ def test_a_page_that_offers_a_master_stops_the_build_before_it_is_copied(tmp_pat
 @pytest.fixture
 def site_lite(monkeypatch):
     monkeypatch.syspath_prepend(ROOT / "book" / "_ext")
-    yield __import__("site_lite")
-    del sys.modules["site_lite"]
+    return import_module("book_takeaway.lite")
 
 
 def test_pyodide_comes_from_its_own_cdn_unless_a_folder_is_named(site_lite):

@@ -14,7 +14,7 @@ FENCE = re.compile(
 # Code comes last, so that nothing inside it is taken for one of the others.
 INLINE = re.compile(
     r"\{(?P<role>\w+)\}`(?P<content>[^`]+)`"
-    r'|\[(?P<words>(?:[^\[\]`]|`[^`]*`)+)\]\((?P<address>[^)\s]+)(?: "[^"]*")?\)'
+    r'|\[(?P<words>(?:[^\[\]`]|`[^`]*`)+)\]\((?P<address>[^)\s]+)(?: "(?P<title>[^"]*)")?\)'
     r"|^\$\$\n(?P<equation>(?:(?!\$\$).*\n)+)\$\$ \((?P<label>[\w-]+)\)"
     r"|(?P<target>^\([\w-]+\)=\n)"
     r"|`[^`]+`|\$\$[^$]+\$\$|\$[^$]+\$",
@@ -27,7 +27,7 @@ class Surroundings:
     """What a page cannot know of itself."""
 
     equations: Mapping[str, int]  # the number of each label
-    link: Callable[[str], str | None]  # from a label or an address to one that works, if any
+    link: Callable[[str, str], str | None]  # from a target and its title to an address, if any
     quote: Callable[[str, dict[str, str]], str]  # from a literalinclude to its code
 
 
@@ -50,6 +50,8 @@ def _block(block: re.Match[str], book: Surroundings) -> str:
         return f"`{title.lstrip('/')}`\n\n```python\n{book.quote(title, options)}```"
     title = title or name.capitalize()
     body = plain(block["body"].removeprefix(header), book).strip()
+    if options.get("name", "").startswith("lab-") and (lab := book.link(options["name"], "")):
+        body += f"\n\n[Open the lab]({lab})"
     if name == "dropdown" or "dropdown" in options.get("class", ""):
         return f"<details>\n<summary>{_as_html(title)}</summary>\n\n{body}\n\n</details>\n"
     # A tag, since the > of a Markdown quotation would end up inside any displayed equation.
@@ -65,8 +67,8 @@ def _as_html(line: str) -> str:
 
 
 def _prose(text: str, book: Surroundings) -> str:
-    def link(words: str, target: str) -> str:
-        address = book.link(target)
+    def link(words: str, target: str, title: str = "") -> str:
+        address = book.link(target, title)
         return f"[{words}]({address})" if address else words
 
     def rewrite(found: re.Match[str]) -> str:
@@ -76,7 +78,7 @@ def _prose(text: str, book: Surroundings) -> str:
             named = re.fullmatch(r"(?s)(.*?)\s*<(.*)>", found["content"])
             return link(*named.groups()) if named else link(found["content"], found["content"])
         if found["address"]:
-            return link(found["words"], found["address"])
+            return link(found["words"], found["address"], found["title"] or "")
         if found["equation"]:
             return f"$$\n{found['equation']}\\tag{{{book.equations[found['label']]}}}\n$$"
         return "" if found["target"] else found[0]

@@ -25,6 +25,11 @@ def labs(doctree: nodes.document) -> list[tuple[str, nodes.admonition]]:
     return [(name, box) for box in boxes for name in box["classes"] if name.startswith("lab-")]
 
 
+def lab_address(name: str, settings: str) -> str:
+    """Return what follows a page's address in a link that sets its lab up."""
+    return f"?lab={name.removeprefix('lab-')}&{settings}#{name}"
+
+
 def mark_labs(app: Sphinx, doctree: nodes.document) -> None:
     """Check each lab's box, and give its prepared links their addresses."""
     for name, box in labs(doctree):
@@ -42,7 +47,7 @@ def mark_labs(app: Sphinx, doctree: nodes.document) -> None:
         if name in SCRIPTS and app.builder.format != "html":
             link.parent.replace(link, link.children)  # print has no lab to lead to
         elif name in SCRIPTS and "reftitle" in link:
-            link["refuri"] = f"?lab={name.removeprefix('lab-')}&{link['reftitle']}#{name}"
+            link["refuri"] = lab_address(name, link["reftitle"])
             link["internal"] = True
             del link["refid"], link["reftitle"]
 

@@ -11,10 +11,11 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from jupyterlite_pyodide_kernel.constants import PYODIDE_VERSION
-from site_wheels import pack, wheel_name
 from sphinx.errors import ExtensionError
 
-BAR = Path(__file__).parent / "lite"
+from .wheels import pack, wheel_name
+
+BAR = Path(__file__).parent / "bar"
 FROM_PYODIDE = ["numpy", "scipy", "matplotlib", "tqdm"]
 FROM_HERE = ["comm", "ipywidgets", "meshio", "scikit-fem", "rich", "markdown-it-py", "mdurl"]
 KERNEL = "@jupyterlite/pyodide-kernel-extension"
