@@ -9,6 +9,7 @@ import pytest
 import pdelib as pde
 import pdelib.course
 import pdelib.notebook
+import pdelib.plain
 
 HERE = Path(__file__).parent
 PINNED = (HERE / "public_names.txt").read_text().splitlines()[1:]
@@ -25,7 +26,7 @@ def signature(thing):
 
 def test_names_and_signatures_are_the_pinned_ones():
     names = [*pde.__all__]
-    for module in ("elements", "notebook", "course"):
+    for module in ("elements", "plain", "notebook", "course"):
         names += [f"{module}.{name}" for name in getattr(pde, module).__all__]
     assert sorted(name + signature(attrgetter(name)(pde)) for name in names) == sorted(PINNED)
 
