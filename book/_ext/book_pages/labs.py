@@ -15,7 +15,7 @@ from sphinx.util import logging
 logger = logging.getLogger(__name__)
 
 STYLES = ["labs", "controls", "molecule"]
-SHARED = ["numerics", "text", "settings", "controls", "canvas", "frame"]
+SHARED = ["numerics", "text", "settings", "controls", "canvas", "tasks", "frame"]
 SCRIPTS = {"lab-rod": ["rod-view", "rod"], "lab-plate": ["plate-view", "plate-source", "plate"]}
 
 

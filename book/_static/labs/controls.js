@@ -71,5 +71,8 @@ Labs.controls = (lab) => {
   /** A button that pauses the lab, and makes one move. */
   const stepper = (words, move) => button(words, () => lab.once(move));
 
-  return { slider, menu, switches, button, stepper };
+  /** A line that explains the control above it. */
+  const hint = (words) => el("p", { class: "lab-hint" }, words);
+
+  return { slider, menu, switches, button, stepper, hint };
 };

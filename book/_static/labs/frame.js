@@ -1,8 +1,13 @@
 // What the labs share: their place in the page, the clock, the keyboard, the table and the link.
 //
 // `build(lab)` lays a lab out, and returns its model:
-//   parts         the elements, in order
+//   picture       the canvas and the step buttons, which stay in view
+//   below         the elements beneath the picture
+//   beside        those beside it, where there is room
+//   settings      the controls that are folded away at first
+//   guide         the name and the meaning of each control
 //   restart()     go back to the beginning
+//   forget()      drop what is kept of earlier runs, if anything is
 //   changed(key)  take in a changed setting
 //   advance()     make one move
 //   finished()    whether there is no point in going on
@@ -104,7 +109,10 @@ Labs.start = (name, ownFields, build) => {
     const words = { "aria-label": label, "aria-describedby": id };
     const canvas = el("canvas", { role: "application", tabindex: 0, ...words, onkeydown });
     const forKeys = el("span", { class: "lab-keys" }, `${keyHint} Space runs and pauses.`);
-    return [canvas, el("p", { class: "lab-hint", id }, el("span", {}, hint), " ", forKeys)];
+    return [
+      canvas,
+      el("p", { class: "lab-hint lab-how-to", id }, el("span", {}, hint), " ", forKeys),
+    ];
   };
 
   async function copy() {
@@ -121,6 +129,12 @@ Labs.start = (name, ownFields, build) => {
     if (location.protocol === "file:") copied.append(" (It leads to a file on this computer.)");
   }
 
+  function begin(query) {
+    load(query);
+    play.focus({ preventScroll: true });
+    box.scrollIntoView({ behavior: calm.matches ? "instant" : "smooth" });
+  }
+
   function load(query, ...otherFaults) {
     const { settings, faults } = fromLink(fields, query);
     faults.push(...otherFaults);
@@ -129,21 +143,44 @@ Labs.start = (name, ownFields, build) => {
     note.textContent = some &&
       `Part of this link was not understood, so defaults stand in: ${some}`;
     model.restart();
+    model.forget?.();
+    tasks.show(query);
     follow();
   }
 
+  const fold = (kind, title, ...parts) =>
+    el("details", { class: `lab-fold ${kind}` }, el("summary", {}, title), ...parts);
+
+  const tasks = Labs.tasks(name, begin);
   const note = el("p", { class: "lab-note", role: "alert" });
   const spoken = el("p", { class: "lab-spoken", role: "status" });
   const copied = el("span", { role: "status" });
   const address = el("input", { readonly: "", "aria-label": "Address of this lab" });
   const shared = el("div", { class: "lab-shared" }, copied, address);
   const sheet = el("div", { role: "group", tabindex: 0, "aria-label": "Table of values" });
-  const summary = el("summary", {}, "Table of values");
-  const values = el("details", { class: "lab-values", ontoggle: lab.refresh }, summary, sheet);
+  const values = fold("lab-values", "Table of values", sheet);
+  values.ontoggle = lab.refresh;
   const foot = el("div", { class: "lab-foot" }, button("Copy link", copy), shared, values);
   const model = build(lab);
-  const body = el("div", { class: "lab-body" }, ...model.parts);
-  const root = el("div", { class: "lab" }, note, body, foot, spoken);
+  const meanings = Object.entries(model.guide)
+    .map(([control, meaning]) => el("p", {}, el("b", {}, `${control}: `), meaning));
+  const picture = el("div", { class: "lab-picture" }, ...model.picture);
+  const beside = [
+    ...model.beside,
+    fold(
+      "lab-setup",
+      `Change the ${name}`,
+      el("div", { class: "lab-settings" }, ...model.settings),
+    ),
+    fold("lab-guide", "What the controls and numbers mean", ...meanings),
+  ];
+  const body = el(
+    "div",
+    { class: "lab-body" },
+    el("div", { class: "lab-column" }, picture, ...model.below),
+    el("div", { class: "lab-column" }, ...beside),
+  );
+  const root = el("div", { class: "lab" }, note, tasks.bar, body, foot, spoken);
   // A theme may turn the page with the arrow keys.
   root.addEventListener("keydown", (event) => {
     if (event.key.startsWith("Arrow")) event.stopPropagation();
@@ -170,19 +207,9 @@ Labs.start = (name, ownFields, build) => {
     });
   }
 
-  // A prepared link in the page sets the lab up without loading the page again.
-  for (const link of document.querySelectorAll(`a[href^="?lab=${name}&"]`)) {
-    link.onclick = (event) => {
-      if (event.ctrlKey || event.metaKey || event.shiftKey) return;
-      event.preventDefault();
-      load(link.search);
-      play.focus({ preventScroll: true });
-      box.scrollIntoView({ behavior: calm.matches ? "instant" : "smooth" });
-    };
-  }
-
   new IntersectionObserver((changes) => {
     inView = changes.at(-1).isIntersecting;
+    box.classList.toggle("lab-in-view", inView);
     wind();
   }, { rootMargin: "-15% 0px" }).observe(body);
   new ResizeObserver(lab.refresh).observe(body.querySelector("canvas"));

@@ -35,11 +35,26 @@ Labs.numerics = (() => {
     }));
   }
 
-  /** Return the amplification factor G of the shortest wave that fits between these ends. */
-  function amplification(lam, theta, cells, left, right) {
-    const phi = PI - ((left !== null) + (right !== null)) * PI / (2 * cells);
+  /** Return the angle φ from node to node of each wave between these ends, shortest wave first. */
+  function waves(cells, left, right) {
+    const fixed = (left !== null) + (right !== null);
+    return list(cells + 1 - fixed, (n) => PI - (n + fixed / 2) * PI / cells);
+  }
+
+  /** Return the amplification factor G of a wave. */
+  function amplification(lam, theta, phi) {
     const z = 4 * lam * sin(phi / 2) ** 2;
     return (1 - (1 - theta) * z) / (1 + theta * z);
+  }
+
+  /** Return the height of one wave in T, measured from the steady straight line. */
+  function waveHeight(T, phi, left, right) {
+    const last = T.length - 1;
+    const [from, to] = [left ?? right ?? 0, right ?? left ?? 0];
+    const wave = (i) => (left === null ? cos : sin)(phi * i);
+    const integral = (f) => sum(list(last + 1, (i) => (i % last ? 1 : 1 / 2) * f(i)));
+    const excess = (i) => T[i] - from - (to - from) * i / last;
+    return abs(integral((i) => excess(i) * wave(i)) / integral((i) => wave(i) ** 2));
   }
 
   /** Return the exact T(x, t) of a rod that starts at f(x): a straight line and fading waves. */
@@ -85,13 +100,13 @@ Labs.numerics = (() => {
     const transform = (v) => sines.map((row) => row.reduce((dot, s, j) => dot + s * v[j], 0));
 
     const loads = b.map(transform);
-    const waves = inner(n, (p) => {
+    const modes = inner(n, (p) => {
       const diagonal = 2 + 2 * w * (1 - cos(p * PI / n));
       return thomas(loads.map((load) => [-1, diagonal, -1, load[p - 1]]));
     });
-    const inside = inner(m, (i) => transform(waves.map((wave) => wave[i - 1])));
+    const inside = inner(m, (i) => transform(modes.map((wave) => wave[i - 1])));
     return edges.map((column, i) => column.map((edge, j) => inside[i - 1]?.[j - 1] ?? edge));
   }
 
-  return { list, around, step, amplification, series, relax, direct };
+  return { list, around, step, waves, amplification, waveHeight, series, relax, direct };
 })();

@@ -31,7 +31,7 @@ Labs.plateView = (() => {
         if (a % m === 0 && b % n === 0) { // no molecule reaches a corner
           box([x - 0.5, y - 0.5, wide + 1, high + 1], { fill: "paper" });
         } else if (wide >= 28 && high >= 14) {
-          const words = value(a, b).toFixed(wide >= 44 ? 1 : 0).replace(/^-(?=[0.]+$)/, "");
+          const words = value(a, b).toFixed(wide >= 38 ? 1 : 0).replace(/^-(?=[0.]+$)/, "");
           label(words.replace("-", "−"), ...middle, { colour: inkOn(colour(a, b)) });
         }
         if (S[a][b]) { // a source is shaded, one way if it heats and the other way if it cools
@@ -89,7 +89,7 @@ Labs.plateView = (() => {
     const [low, high] = [floor(min(-3, ...all)), ceil(max(2, ...all))];
     const X = scale(0, ceil(count / tick) * tick, left, right), Y = scale(low, high, bottom, top);
 
-    for (let decade = high; decade >= low; decade -= ceil((high - low) / 7)) {
+    for (let decade = high; decade >= low; decade -= ceil((high - low) / 5)) {
       line([[left, Y(decade)], [right, Y(decade)]], { stroke: "grid" });
       const words = abs(decade) < 3 ? number(10 ** decade) : power(decade);
       label(words, left - 5, Y(decade), { align: "right" });
@@ -115,7 +115,7 @@ Labs.plateView = (() => {
   /** Return the molecule of node (i, j) in one update, and that update's arithmetic. */
   function working(update, i, j, { m, n, w }) {
     const { right, left, above, below, source, old, lam, average, value, sweep } = update;
-    const when = sweep ? `in sweep ${sweep}` : "if its turn came now";
+    const when = sweep ? `in sweep ${sweep}` : "if it were updated now";
     const heading = el("p", { class: "lab-heading" }, `Node (${i}, ${j}), ${when}`);
     const neighbour = (across, up, value) => {
       const [a, b] = [i + across, j + up];
@@ -142,7 +142,9 @@ Labs.plateView = (() => {
     if (source) terms.push(term(source));
     const mixed = `${number(lam)} × ${term(average)} ${lam > 1 ? "−" : "+"} ` +
       `${number(abs(1 - lam))} × ${term(old)}`;
-    const remark = source ? "The last term of the sum is the source, Δx²S/k′." : "";
+    const remark = source
+      ? "The last term of T* is the source, Δx²S/k′."
+      : "λ mixes the average, T*, with the old value.";
     return [
       heading,
       picture,

@@ -11,12 +11,26 @@
   const BRUSH = 2.5; // its radius, in cm
   const EDGES = { left: "Left", right: "Right", bottom: "Bottom", top: "Top" };
   const TOOLS = {
-    select: "Click or tap a node to see its arithmetic, or choose paint to add a source.",
-    paint: "Drag on the plate to paint a source.",
-    erase: "Drag over a source to rub it out.",
+    select: "Click or tap a node to see its arithmetic.",
+    paint: "Drag on the plate to paint a source of heat.",
+    erase: "Drag over a source to remove it.",
+  };
+  const GUIDE = {
+    "Next node": "replaces the temperature of one node, using its four neighbours. The nodes " +
+      "take turns, row by row from the bottom left.",
+    "Next sweep": "does that for all the nodes. One such pass over the plate is a sweep.",
+    "Run": "sweeps until the change is small. Reset puts the inner nodes back to 0 °C.",
+    "Weight λ": "T* is the value that the neighbours ask for. A node moves λ times the " +
+      "distance from its old value to T*.",
+    "Change": "the most that any node has moved in this sweep.",
+    "Change in %": "the largest change as a percentage of the node's new value. The chapter " +
+      "calls it εₐ.",
+    "True error": "the largest difference from the exact solution of the same equations. " +
+      "Show can draw this difference at every node.",
+    "Tool": "what the mouse or a finger does on the plate.",
   };
   const RULES = {
-    percent: ["εₐ < 1 %", ({ percent, change }) => percent < 1 || change < 1e-12],
+    percent: ["change < 1 %", ({ percent, change }) => percent < 1 || change < 1e-12],
     coarse: ["change < 0.001 °C", ({ change }) => change < 1e-3],
     fine: ["change < 10⁻⁶ °C", ({ change }) => change < 1e-6],
   };
@@ -50,7 +64,7 @@
   };
 
   Labs.start("plate", fields, (lab) => {
-    const { slider, menu, switches, button, stepper } = Labs.controls(lab);
+    const { slider, menu, switches, button, stepper, hint } = Labs.controls(lab);
     let plate, scales, earlier = [];
 
     /** Put in the edges and the source, and solve directly. The sweeps go on from where they are. */
@@ -144,10 +158,10 @@
     const move = (across, up) => (painting) =>
       stroke(place(), place(across, up), painting ? "paint" : "select", 0);
     const erase = () => stroke(place(), place(), "erase", 0);
-    const [canvas, hint] = lab.stage(
+    const [canvas, howTo] = lab.stage(
       "The nodes of the plate",
       "",
-      "Arrows select a node, and paint with Shift. Enter paints it, and Delete erases it.",
+      "Arrows select a node. Enter or Shift paints, and Delete erases.",
       {
         ArrowLeft: move(-1, 0),
         ArrowRight: move(1, 0),
@@ -163,20 +177,20 @@
     point(canvas, { drag, tap: (at) => drag(at, at) });
     lab.followers.push(({ tool }) => {
       canvas.dataset.tool = tool;
-      hint.firstChild.textContent = TOOLS[tool];
+      howTo.firstChild.textContent = TOOLS[tool];
     });
 
     function verdict(error) {
       const { latest, visited, stopped } = plate;
-      if (!latest) return "Every interior node starts at 0 °C.";
+      if (!latest) return "Every inner node starts at 0 °C.";
       if (visited) return `Sweep ${latest.sweep} has reached node ${visited} of ${unknowns()}.`;
       if (stopped && plate.altered) {
         return `Stopped at sweep ${latest.sweep}, after changes on the way. Run again to compare.`;
       }
       const comparable = latest.change > 1e-11 && error === plate.sweeps.at(-1).error;
-      const ratio = comparable
-        ? `The error is ${number(error / latest.change, 2)} times the change.`
-        : "";
+      const times = number(error / latest.change, 2);
+      const size = times === "1" ? "about equal to" : `${times} times`;
+      const ratio = comparable ? `The error is ${size} the change.` : "";
       return (stopped ? `Stopped at sweep ${latest.sweep}. ` : "") + ratio;
     }
 
@@ -194,8 +208,8 @@
       readings(
         figures,
         ["Sweep", sweep],
-        ["εₐ", percent, "%"],
         ["Change", change, "°C"],
+        ["Change in %", percent, "%"],
         ["True error", error, "°C"],
       );
       status.textContent = verdict(error);
@@ -214,39 +228,39 @@
       return [["y \\ x", ...list(m + 1, (i) => i * dx)], ...list(n + 1, row).reverse()];
     }
 
-    const lines = key(["lab-blue", "true error"], ["lab-orange", "change"], [
-      "lab-dashed",
-      "last run",
-    ]);
+    const lines = key(
+      ["lab-blue", "true error"],
+      ["lab-orange", "change"],
+      ["lab-dashed", "last run"],
+    );
     const pair = (...controls) => el("div", { class: "lab-pair" }, ...controls);
-    const settings = [
-      ...Object.entries(EDGES).map(([edge, name]) => slider(edge, name, { unit: "°C" })),
-      slider("strength", "Paint S", { step: 0.05, mark: [0, "0"] }),
-      el("p", { class: "lab-hint" }, "S is in cal/(cm³·s). Below 0, it draws heat off."),
-      pair(menu("width", "Width"), menu("height", "Height")),
-      pair(menu("dx", "Δx"), menu("cells", "Δy")),
-      menu("stop", "Stop at"),
-      switches("by", "Run by"),
-      menu("speed", "Speed"),
-    ];
-    const tools = switches("tool", "Tool");
-    tools.append(button("Clear source", () => lab.set("source", [])));
-    const parts = [
-      el("div", { class: "lab-stage" }, hint, tools, canvas, switches("view", "Show")),
-      el(
-        "div",
-        { class: "lab-progress" },
-        lab.toolbar(stepper("Node", nextNode), stepper("Sweep", nextSweep)),
-        slider("weight", "Weight λ", { step: 0.01, mark: [1, "1"] }),
-        figures,
-        status,
-        lines,
-        chart,
-      ),
-      working,
-      el("div", { class: "lab-settings" }, ...settings),
-    ];
-    const advance = () => (lab.settings.by === "node" ? nextNode() : nextSweep());
-    return { parts, restart, changed, advance, finished: () => plate.stopped, render, rows };
+    const steps = [stepper("Next node", nextNode), stepper("Next sweep", nextSweep)];
+    return {
+      picture: [canvas, lab.toolbar(...steps)],
+      below: [figures, status, pair(menu("view", "Show"), menu("tool", "Tool")), howTo],
+      beside: [slider("weight", "Weight λ", { step: 0.01, mark: [1, "1"] }), working, lines, chart],
+      settings: [
+        hint("The temperatures of the four edges:"),
+        ...Object.entries(EDGES).map(([edge, name]) => slider(edge, name, { unit: "°C" })),
+        hint("The heat that a painted source gives, in cal/(cm³·s). Below 0, it removes heat:"),
+        slider("strength", "Source S", { step: 0.05, mark: [0, "0"] }),
+        button("Remove all sources", () => lab.set("source", [])),
+        hint("The size of the plate, and the spacing of its nodes:"),
+        pair(menu("width", "Width"), menu("height", "Height")),
+        pair(menu("dx", "Δx"), menu("cells", "Δy")),
+        hint("When Run stops, what one of its moves is, and how many moves it makes:"),
+        menu("stop", "Stop at"),
+        switches("by", "Run by"),
+        menu("speed", "Speed"),
+      ],
+      guide: GUIDE,
+      restart,
+      forget: () => earlier = [],
+      changed,
+      advance: () => (lab.settings.by === "node" ? nextNode() : nextSweep()),
+      finished: () => plate.stopped,
+      render,
+      rows,
+    };
   });
 })();

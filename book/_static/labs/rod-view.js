@@ -62,7 +62,7 @@ Labs.rodView = (() => {
   /** Return the molecule of node i for one step, and its equation with that step's numbers. */
   function working({ old, next, level, lam, theta }, i, ends) {
     const end = i === 0 ? ends[0] : i === old.length - 1 ? ends[1] : null;
-    const title = `Node ${i}, from level ${level} to level ${level + 1}`;
+    const title = `Node ${i}, in step ${level + 1}`;
     const heading = el("p", { class: "lab-heading" }, title);
     const remark = (...words) => el("p", { class: "lab-hint" }, ...words);
 

@@ -1,6 +1,6 @@
 // The live lab of section 30.2: a rod, stepped through time beside its exact solution.
 (() => {
-  const { list, step, amplification, series } = Labs.numerics;
+  const { list, step, waves, amplification, waveHeight, series } = Labs.numerics;
   const { el, number, readings } = Labs.text;
   const { range, choice, measures, numbers } = Labs.settings;
   const { clamp, point, key } = Labs.canvas;
@@ -9,6 +9,19 @@
   const L = 10, k = 0.835; // cm and cm²/s
   const BLOWN_UP = 1e6; // °C
   const SETTLED = 1e-4; // °C/s
+  const VISIBLE = 1; // °C: a lower wave is lost in the width of the plot's line
+  const GUIDE = {
+    "Next step": "moves the rod forward by one time step, Δt.",
+    "Run": "makes steps until the rod stops changing. Reset goes back to time 0.",
+    "λ": "sets the time step, since λ = kΔt/Δx². Here k = 0.835 cm²/s.",
+    "Method": "the explicit method finds a new temperature from three old ones. The other two " +
+      "solve for all the new temperatures together.",
+    "Largest error": "the largest difference between a node and the exact curve.",
+    "G": "the shortest wave is a sawtooth, up at one node and down at the next. Each step " +
+      "multiplies it by G, so it grows if G is below −1.",
+    "The molecule": "the boxes show the temperatures that one node's equation uses, each with " +
+      "its weight. The old ones are below, and the new ones above.",
+  };
   const THETA = { explicit: 0, implicit: 1, "crank-nicolson": 1 / 2 };
   const wave = (odd, x) => sin(odd * PI * min(x, L - x) / L); // exactly 0 at both ends
   const SHAPES = {
@@ -64,7 +77,7 @@
   };
 
   Labs.start("rod", fields, (lab) => {
-    const { slider, menu, switches, stepper } = Labs.controls(lab);
+    const { slider, menu, switches, stepper, hint } = Labs.controls(lab);
     let rod, scales;
 
     function restart() {
@@ -75,9 +88,10 @@
     }
 
     const dt = () => lab.settings.lambda * lab.settings.dx ** 2 / k;
-    const G = () =>
-      amplification(lab.settings.lambda, THETA[lab.settings.scheme], rod.x.length - 1, ...rod.ends);
-    const unstable = () => G() < -1 - 1e-12;
+    const G = (phi) => amplification(lab.settings.lambda, THETA[lab.settings.scheme], phi);
+    const angles = () => waves(rod.x.length - 1, ...rod.ends);
+    const growing = () => angles().filter((phi) => G(phi) < -1 - 1e-12);
+    const unstable = () => growing().length > 0;
     const gap = (A, B) => max(...A.map((value, i) => abs(value - B[i])));
     const exactAtNodes = () => rod.x.map((x) => rod.exact(x, rod.t));
     const finished = () => Boolean(rod.blownUp || rod.settled);
@@ -122,9 +136,9 @@
       else lab.set(["left", "right"][side], clamp(end + by, 0, 100));
     }
 
-    const [canvas, hint] = lab.stage(
+    const [canvas, howTo] = lab.stage(
       "The temperature along the rod",
-      "Drag along the plot to draw a start. Click or tap a node to see its molecule.",
+      "Drag along the plot to draw the starting temperatures. Click or tap a node to see its arithmetic.",
       "← and → select a node. ↑ and ↓ move its start by 5 °C, or by 1 °C with Shift. Enter steps.",
       {
         ArrowLeft: () => select(lab.settings.node - 1),
@@ -151,10 +165,14 @@
     });
 
     function verdict() {
-      const growth = `Each step multiplies the shortest wave by G = ${number(G(), 4)}.`;
+      const growth = `Each step multiplies the shortest wave by G = ${number(G(angles()[0]), 4)}.`;
       if (rod.blownUp) return "Blown up: a node has passed a million degrees. Try a smaller λ.";
       if (rod.settled) return "Settled. Draw a new start, or change a setting.";
-      return `${unstable() ? "Unstable" : "Stable"}. ${growth}`;
+      if (!unstable()) return `Stable. ${growth}`;
+      const height = max(...growing().map((phi) => waveHeight(rod.T, phi, ...rod.ends)));
+      if (height >= VISIBLE) return `Unstable. ${growth}`;
+      return `Unstable. ${growth} The wave is only ${number(height, 2)} °C high so far, ` +
+        "so the error can still fall.";
     }
 
     const figures = el("dl", { class: "lab-readings" });
@@ -166,7 +184,7 @@
       scales = Labs.rodView.plot(canvas, rod, node);
       readings(
         figures,
-        ["Level", rod.level],
+        ["Steps", rod.level],
         ["Time", rod.t, "s"],
         ["Δt", dt(), "s"],
         ["Largest error", error, "°C"],
@@ -174,7 +192,7 @@
       status.textContent = verdict();
       status.classList.toggle("lab-alarm", unstable());
       working.replaceChildren(...Labs.rodView.working(rod.last ?? nextStep(), node, rod.ends));
-      return `Level ${rod.level}. Node ${node} is at ${number(rod.T[node], 4)} °C. ` +
+      return `Step ${rod.level}. Node ${node} is at ${number(rod.T[node], 4)} °C. ` +
         `The largest error is ${number(error, 3)} °C. ${verdict()}`;
     }
 
@@ -194,21 +212,32 @@
     }
 
     const lines = key(["lab-orange", "computed"], ["lab-blue", "exact"], ["lab-dashed", "start"]);
-    const settings = [
-      menu("start", "Start", "as drawn"),
-      menu("dx", "Δx"),
-      ...endControls("left", "Left"),
-      ...endControls("right", "Right"),
-      menu("speed", "Speed"),
-    ];
-    const parts = [
-      el("div", { class: "lab-wide lab-stage" }, hint, lines, canvas),
-      lab.toolbar(stepper("Step", advance)),
-      figures,
-      el("div", { class: "lab-wide" }, slider("lambda", "λ", LAMBDA), status),
-      el("div", {}, switches("scheme", "Scheme"), working),
-      el("div", { class: "lab-settings" }, ...settings),
-    ];
-    return { parts, restart, changed, advance, finished, render, rows };
+    return {
+      picture: [lines, canvas, lab.toolbar(stepper("Next step", advance))],
+      below: [figures, howTo],
+      beside: [
+        slider("lambda", "λ", LAMBDA),
+        hint("λ = kΔt/Δx², so a larger λ is a longer time step."),
+        switches("scheme", "Method"),
+        status,
+        working,
+      ],
+      settings: [
+        hint("The temperatures at time 0, and the spacing of the nodes:"),
+        menu("start", "Start", "as drawn"),
+        menu("dx", "Δx"),
+        hint("A fixed end keeps its temperature T. No heat crosses an insulated end:"),
+        ...endControls("left", "Left"),
+        ...endControls("right", "Right"),
+        menu("speed", "Speed"),
+      ],
+      guide: GUIDE,
+      restart,
+      changed,
+      advance,
+      finished,
+      render,
+      rows,
+    };
   });
 })();
