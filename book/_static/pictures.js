@@ -27,47 +27,22 @@ document.addEventListener("DOMContentLoaded", () => {
     keepColours(picture, picture.dataset.colours);
   }
 
-  // Play buttons move their own handles along, one at a time. With reduced motion they step.
-  const calm = matchMedia("(prefers-reduced-motion: reduce)");
+  // A slider's Play buttons run one at a time. pdePlayButton is in pdelib's animations.js.
   const addPlayers = (slider, update) => {
-    const buttons = slider.querySelectorAll(".pde-play");
-    const handle = (button) => button.previousElementSibling.querySelector("input");
-    let playing = null, timer;
-
-    const play = (chosen) => {
-      clearInterval(timer);
-      playing = chosen;
-      if (playing) timer = setInterval(step, playing.dataset.milliseconds, playing);
-      // A screen reader gives the reading at which it stops, and not each one on the way.
-      slider.querySelector("[aria-live]").setAttribute("aria-live", playing ? "off" : "polite");
-      for (const button of buttons) {
-        const word = calm.matches ? "Step" : button === playing ? "Pause" : "Play";
-        button.textContent = button.dataset.does = word;
-        button.setAttribute("aria-label", `${word}: ${handle(button).getAttribute("aria-label")}`);
-      }
-    };
-
-    const step = (button) => {
-      const input = handle(button);
-      input.value = input.value === input.max ? 0 : input.valueAsNumber + 1;
-      if (input.value === input.max) play(null);
-      update();
-    };
-
-    for (const button of buttons) {
-      button.disabled = false;
-      button.addEventListener("click", () => {
-        const pausing = button === playing;
-        play(pausing || calm.matches ? null : button);
-        if (pausing) update();
-        else step(button);
-      });
-      for (const taken of ["pointerdown", "focus", "input"]) {
-        handle(button).addEventListener(taken, () => button === playing && play(null));
-      }
+    const reading = slider.querySelector("[aria-live]");
+    const pauses = new Map();
+    for (const button of slider.querySelectorAll(".pde-play")) {
+      const handle = button.previousElementSibling.querySelector("input");
+      const told = (word) => {
+        if (word === "Pause") pauses.forEach((pause, other) => other !== button && pause());
+        button.dataset.does = word;
+        button.setAttribute("aria-label", `${word}: ${handle.getAttribute("aria-label")}`);
+        // A screen reader gives the reading at which it stops, and not each one on the way.
+        const playing = slider.querySelector("[data-does=Pause]");
+        reading.setAttribute("aria-live", playing ? "off" : "polite");
+      };
+      pauses.set(button, pdePlayButton(button, handle, button.dataset.milliseconds, update, told));
     }
-    calm.addEventListener("change", () => play(null));
-    play(null);
   };
 
   for (const slider of document.querySelectorAll(".pde-slider")) {

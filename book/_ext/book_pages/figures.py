@@ -5,9 +5,11 @@ which is also the line that JupyterLab shows of a folded cell.
 """
 
 import re
+from importlib.resources import files
 
 from docutils import nodes
 from sphinx.application import Sphinx
+from sphinx.config import Config
 from sphinx.util import logging
 
 logger = logging.getLogger(__name__)
@@ -80,7 +82,14 @@ def caption_figures(app: Sphinx, doctree: nodes.document) -> None:
         output.parent.replace(output, [start, output, middle, text, end])
 
 
+def lend_player(app: Sphinx, config: Config) -> None:
+    """Give the site's sliders the Play button of pdelib's animations."""
+    config.html_static_path.append(str(files("pdelib.display") / "animations.js"))
+    app.add_js_file("animations.js")
+
+
 def setup(app: Sphinx) -> dict[str, bool]:
+    app.connect("config-inited", lend_player)
     app.connect("doctree-read", describe_pictures, priority=400)
     app.connect("doctree-read", caption_figures, priority=400)
     return {"parallel_read_safe": True}
