@@ -33,6 +33,7 @@ sphinx:
     autodoc_member_order: bysource
     autodoc_typehints: none
     book_lite: true # false leaves out JupyterLite and the Run links
+    default_role: py:obj # a `name` in a docstring links to its entry
     exercise_style: solution_follow_exercise
     math_numfig: false # equations count from 1 on each page
     mathjax3_config: { chtml: { matchFontHeight: false, scale: 1.13 } } # folded text has no height
