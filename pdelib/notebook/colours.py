@@ -14,6 +14,9 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from PIL import Image
 
+PAINTED = 50  # the least opacity, of 255, that counts: a fainter pixel is only a smoothed edge
+MAP_SIZE = 256  # the number of colours in one of Matplotlib's maps
+
 
 def colour_mask(figure: Figure) -> Image.Image | None:
     """Return a picture of a drawn figure that is 1 where a colour map has painted, if any has."""
@@ -23,7 +26,8 @@ def colour_mask(figure: Figure) -> Image.Image | None:
     renderer = RendererAgg(*figure.canvas.get_width_height(physical=True), figure.dpi)
     for artist in artists:
         artist.draw(renderer)
-    return Image.fromarray(np.asarray(renderer.buffer_rgba())[:, :, 3] > 50)
+    opacity = np.asarray(renderer.buffer_rgba())[:, :, 3]
+    return Image.fromarray(opacity > PAINTED)
 
 
 def _mapped(figure: Figure) -> list[Artist]:
@@ -51,5 +55,5 @@ def _mapped(figure: Figure) -> list[Artist]:
 @cache
 def _colours(name: str) -> frozenset[tuple[float, ...]]:
     """Return the colours of a map, but for any greys, which ink and paper use too."""
-    table = mpl.colormaps[name](np.arange(256))[:, :3]
+    table = mpl.colormaps[name](np.arange(MAP_SIZE))[:, :3]
     return frozenset(tuple(colour) for colour in table if np.ptp(colour) > 0)

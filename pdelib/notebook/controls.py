@@ -5,6 +5,9 @@ from collections.abc import Iterable
 from numbers import Real
 
 MAX_FRAMES = 100  # in the built book, where each costs a drawing and about 20 KB
+PLAY_TIME = 6  # seconds from the first value to the last, where the next two limits allow it
+SHORTEST_STEP = 0.2  # seconds: a picture must not flash there and back three times a second
+LONGEST_STEP = 0.7  # seconds: any slower, and Play seems to have stopped
 
 
 class Control:
@@ -46,7 +49,8 @@ class Control:
         if not isinstance(play, bool):
             raise ValueError(f"play must be True or False, not {play!r}.")
         keys = list(values)
-        self.label, self.play = label, play
+        self.label = label
+        self.play = play
         self.values = list(values.values()) if isinstance(values, dict) else keys
         self.texts = [
             (format or ("{:g}" if isinstance(key, Real) else "{}")).format(key) for key in keys
@@ -63,8 +67,8 @@ class Control:
 
     @property
     def _seconds_a_step(self) -> float:
-        """The pace of Play: about 6 s in all, but never three flashes there and back a second."""
-        return min(max(6 / len(self.values), 0.2), 0.7)
+        """The pace of Play."""
+        return min(max(PLAY_TIME / len(self.values), SHORTEST_STEP), LONGEST_STEP)
 
     def _find(self, keys: list[object], name: str, value: object) -> int:
         for n, key in enumerate(keys):

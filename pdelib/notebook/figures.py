@@ -9,6 +9,7 @@ from .site import address, as_text, building_book, picture_markup
 
 # Okabe and Ito's colours, which readers with any common colour blindness can tell apart.
 COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"]
+SHARPNESS = 1.6  # a little finer than a slider's frames, since there is only one picture
 
 
 def setup_page() -> None:
@@ -64,7 +65,7 @@ def show(alt: str) -> None:
         raise ValueError("There is no figure to show. Draw it in the same cell, before show().")
     figure = plt.gcf()
     try:
-        frame = Camera(1.6, for_site=building_book()).take(figure)
+        frame = Camera(SHARPNESS, for_site=building_book()).take(figure)
     finally:
         plt.close(figure)
     data = {"image/png": as_text(frame.picture, "png"), "text/plain": f"<Figure: {alt}>"}

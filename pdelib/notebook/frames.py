@@ -14,6 +14,8 @@ from .colours import colour_mask
 from .panels import MARGIN, Outline, label_shared_axes, outline
 
 SCREEN_DPI = 100  # CSS pixels to an inch of figure; pictures are drawn finer than this
+SHARPNESS = 1.5  # how much finer: enough for a phone, at about twice the weight
+WHITE = 255
 
 
 @dataclass(frozen=True)
@@ -34,8 +36,9 @@ class Camera:
     the axes from shifting as a slider moves.
     """
 
-    def __init__(self, sharpness: float = 1.5, for_site: bool = False) -> None:
-        self.sharpness, self.for_site = sharpness, for_site
+    def __init__(self, sharpness: float = SHARPNESS, for_site: bool = False) -> None:
+        self.sharpness = sharpness
+        self.for_site = for_site
         self._size: tuple[int, int] | None = None
         self._axes: list[Bbox] = []
         self._inked: list[Bbox] = []
@@ -49,7 +52,8 @@ class Camera:
             raise ValueError("A slider's figure must have the same figsize at every position.")
         if self.for_site:
             label_shared_axes(figure)
-        picture, self._size = self._render(figure), size
+        self._size = size
+        picture = self._render(figure)
         if self.for_site:
             return Frame(
                 picture, size, caption, self._measure(figure, picture), colour_mask(figure)
@@ -61,8 +65,8 @@ class Camera:
         rest = np.array(picture.convert("L"))[::-1]
         for box in self._inked:
             x0, y0, x1, y1 = (np.maximum(box.extents, 0) * figure.dpi).round().astype(int)
-            rest[y0:y1, x0:x1] = 255
-        if self._inked and rest.min() == 255:
+            rest[y0:y1, x0:x1] = WHITE
+        if self._inked and rest.min() == WHITE:
             return None
         found = outline(figure)
         self._inked += [box.padded(MARGIN / 2) for box in found.plots + found.keys]
@@ -98,7 +102,8 @@ class Scene:
     """
 
     def __init__(self, draw: Callable[..., object], camera: Camera) -> None:
-        self.draw, self.camera = draw, camera
+        self.draw = draw
+        self.camera = camera
         self._namespace: dict[str, object] = getattr(draw, "__globals__", {})
         self._variables = {k: v for k, v in self._namespace.items() if not k.startswith("_")}
 

@@ -10,6 +10,8 @@ from .frames import Scene
 from .player import Player
 from .site import Output, encode
 
+QUALITY = 92  # of JPEG, out of 100: it is quick to write, and this high it keeps thin lines clean
+
 
 def live(scene: Scene, alt: str, controls: dict[str, Control]) -> tuple[Output, str]:
     """Return the output and first caption of widgets that call the function as they move."""
@@ -39,7 +41,7 @@ def live(scene: Scene, alt: str, controls: dict[str, Control]) -> tuple[Output, 
     def take(*position: int) -> tuple[bytes, str]:
         frame = scene.take(arguments(controls, position))
         box.layout.max_width = f"{frame.size[0]}px"
-        return encode(frame.picture, "jpeg", quality=92, subsampling=0), frame.caption
+        return encode(frame.picture, "jpeg", quality=QUALITY, subsampling=0), frame.caption
 
     def redraw() -> str:
         picture.value, text = take(*(handle.index for handle in handles))

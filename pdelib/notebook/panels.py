@@ -8,7 +8,8 @@ from matplotlib.figure import Figure
 from matplotlib.transforms import Bbox
 
 PHONE = 4.6  # inches: a figure no wider than this is legible on a phone as it is
-MARGIN = 0.03  # inches
+MARGIN = 0.03  # inches around a panel, so that the cut misses the edges of its letters
+DOMINANT = 0.8  # a plot that takes this share of its row would gain nothing from stacking
 
 
 @dataclass(frozen=True)
@@ -44,20 +45,27 @@ def panels(outlines: list[Outline]) -> list[Bbox]:
     keys = _joined(box for each in outlines for box in each.keys)
     if not plots:
         return []
-    whole, row = Bbox.union(plots + keys), Bbox.union(plots)
-    if whole.width <= PHONE or max(box.width for box in plots) > 0.8 * row.width:
+    whole = Bbox.union(plots + keys)
+    row = Bbox.union(plots)
+    if whole.width <= PHONE or max(box.width for box in plots) > DOMINANT * row.width:
         return [whole.padded(MARGIN)]
-    above, below = [], []
+    above = []
+    below = []
     for key in keys:
-        n = int(np.argmin([np.hypot(*(box.p0 + box.p1 - key.p0 - key.p1)) for box in plots]))
-        both = Bbox.union([plots[n], key])
+        distances = [np.linalg.norm(_centre(box) - _centre(key)) for box in plots]
+        nearest = int(np.argmin(distances))
+        both = Bbox.union([plots[nearest], key])
         if sum(both.fully_overlaps(box) for box in plots) == 1:
-            plots[n] = both
-        elif key.y0 + key.y1 > row.y0 + row.y1:
+            plots[nearest] = both
+        elif _centre(key)[1] > _centre(row)[1]:
             above.append(key)
         else:
             below.append(key)
     return [box.padded(MARGIN) for box in _joined(above + plots + below)]
+
+
+def _centre(box: Bbox) -> np.ndarray:
+    return (box.p0 + box.p1) / 2
 
 
 def _joined(boxes: Iterable[Bbox]) -> list[Bbox]:

@@ -28,7 +28,9 @@ class Player:
     _drawing = RLock()  # JupyterLab may give widgets a thread apart from the cells'
 
     def __init__(self, handle: widgets.SelectionSlider, seconds: float) -> None:
-        self.handle, self.seconds, self._stepping = handle, seconds, False
+        self.handle = handle
+        self.seconds = seconds
+        self._stepping = False
         self._next: asyncio.Handle | None = None
         layout = {"width": "6.5em", "flex": "none"}
         self.button = widgets.ToggleButton(description="Play", icon="play", layout=layout)
@@ -37,8 +39,9 @@ class Player:
         step.on_click(lambda _: self._step())
         handle.observe(self._moved, "index")
         style = widgets.HTML(STYLE, layout={"display": "none"})
-        buttons = self.button.add_class("pde-play"), step.add_class("pde-step")
-        self.row = widgets.HBox([handle, *buttons, style])
+        self.button.add_class("pde-play")
+        step.add_class("pde-step")
+        self.row = widgets.HBox([handle, self.button, step, style])
         # A drawing borrows the notebook's variables and pyplot, so it must not meet a running cell.
         if (shell := get_ipython()) and Player.pause not in shell.events.callbacks["pre_run_cell"]:
             shell.events.register("pre_run_cell", Player.pause)
@@ -53,12 +56,15 @@ class Player:
     def _toggled(self, _: object) -> None:
         if self.button.value:
             Player.pause()
-            Player._playing, self._next = self, asyncio.get_running_loop().call_soon(self._tick)
+            Player._playing = self
+            self._next = asyncio.get_running_loop().call_soon(self._tick)
         elif self._next:
             self._next.cancel()
-            Player._playing = self._next = None
+            self._next = None
+            Player._playing = None
         word = "Pause" if self.button.value else "Play"
-        self.button.description, self.button.icon = word, word.lower()
+        self.button.description = word
+        self.button.icon = word.lower()
 
     def _tick(self) -> None:
         loop = asyncio.get_running_loop()

@@ -54,7 +54,8 @@ def picture_markup(source: str, alt: str, shown: Frame, frames: list[Frame]) -> 
     boxes = []
     for box in panels([frame.outline for frame in frames if frame.outline]):
         x0, y0, x1, y1 = (round(inches * SCREEN_DPI) for inches in box.extents)
-        x0, y0, x1, y1 = max(x0, 0), max(y0, 0), min(x1, width), min(y1, height)
+        x0, y0 = max(x0, 0), max(y0, 0)
+        x1, y1 = min(x1, width), min(y1, height)
         if x0 < x1 and y0 < y1:
             boxes.append([x0, height - y1, x1 - x0, y1 - y0])
     return (

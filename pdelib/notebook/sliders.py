@@ -17,6 +17,8 @@ from .site import Output, address, as_text, building_book, mask_address, picture
 
 Draw = TypeVar("Draw", bound=Callable[..., object])
 
+QUALITY = 78  # of WebP, out of 100: labels stay crisp, and a frame weighs about 20 KB
+
 
 def slider(alt: str, /, **controls: Control) -> Callable[[Draw], Draw]:
     """Display the figure that a function draws, with a slider for each of its arguments.
@@ -66,7 +68,7 @@ def _drawn_in_advance(scene: Scene, alt: str, controls: dict[str, Control]) -> t
     first = positions.index(start)
     still = scene.take(arguments(controls, start))
     frames = [still if p == start else scene.take(arguments(controls, p)) for p in positions]
-    pictures = [address(frame.picture, "webp", quality=78, method=2) for frame in frames]
+    pictures = [address(frame.picture, "webp", quality=QUALITY, method=2) for frame in frames]
     captions = [re.sub(r"(?<=\d) (?=[°%])", "\N{NO-BREAK SPACE}", f.caption) for f in frames]
     masks = [mask_address(frame) for frame in frames]
     distinct = list(dict.fromkeys(masks))
@@ -95,7 +97,8 @@ def _drawn_in_advance(scene: Scene, alt: str, controls: dict[str, Control]) -> t
 
 
 def _control_markup(control: Control) -> str:
-    label, text = html.escape(control.label), html.escape(control.texts[control.start_index])
+    label = html.escape(control.label)
+    text = html.escape(control.texts[control.start_index])
     button = (
         f'<button type="button" class="pde-play" data-does="Play" aria-label="Play: {label}"'
         f' data-milliseconds="{1000 * control._seconds_a_step:.0f}" disabled>Play</button>'
