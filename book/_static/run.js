@@ -1,3 +1,20 @@
+// A notebook has one tab. A second click on Run goes to it, and does not load it again.
+document.addEventListener("click", (event) => {
+  const link = event.target.closest("a.pde-run");
+  if (!link || location.protocol === "file:") return;
+  if (event.ctrlKey || event.metaKey || event.shiftKey) return;
+  const tab = window.open("", `pde-run${link.search}`);
+  if (!tab) return; // the browser refused, so the link is followed as usual
+  event.preventDefault();
+  const path = ({ search }) => new URLSearchParams(search).get("path");
+  try {
+    if (tab.location.pathname.includes("/lite/notebooks/") && path(tab.location) === path(link)) {
+      return tab.focus();
+    }
+  } catch { /* the reader has taken that tab to another site */ }
+  tab.location = link.href;
+});
+
 // A browser starts no Python from a page that was opened from the disk, so say what will.
 document.addEventListener("click", (event) => {
   if (location.protocol !== "file:" || !event.target.closest("a.pde-run")) return;

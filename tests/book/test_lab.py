@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -29,6 +30,7 @@ def short(n):
     "rod = pde.Rod(length=10, dx=2, diffusivity=1, left=100, right=50)\n"
     "movie = pde.implicit(rod, dt=1, t_end=3).animate()",
     "movie",
+    "setup_page()\nwild = pde.explicit(rod, dt=3, t_end=6)",
 ]
 
 
@@ -177,3 +179,13 @@ def test_an_animation_plays_and_leaves_no_still(moving):
     expect(movie.locator("input")).to_have_attribute("aria-valuetext", "t = 3")
     expect(movie.locator("img")).not_to_have_attribute("src", first)
     expect(moving.locator(".jp-RenderedImage")).to_have_count(0)
+
+
+def test_a_warning_shows_plainly_each_time_that_its_cell_is_run(moving):
+    cell = moving.locator(".jp-CodeCell", has_text="wild =")
+    expect(cell.locator(".alert")).to_contain_text("StabilityWarning: ")
+    prompt = cell.locator(".jp-InputPrompt")
+    before = prompt.inner_text()
+    cell.locator(".cm-content").press("Control+Enter")
+    expect(prompt).not_to_have_text(re.compile(rf"{re.escape(before)}|\*"))
+    expect(cell.locator(".jp-OutputArea-output")).to_have_text(re.compile("^StabilityWarning: "))

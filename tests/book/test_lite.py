@@ -1,6 +1,7 @@
 """A student's session in JupyterLite, on the real site, with no network."""
 
 import json
+import re
 import tomllib
 
 import nbformat
@@ -28,6 +29,11 @@ def cell_with(page, text):
         text,
     )
     return page.locator("#found")
+
+
+def run_cell(page, n):
+    page.evaluate(f"{NOTEBOOK}.content.activeCellIndex = {n}")
+    page.evaluate("jupyterapp.commands.execute('notebook:run-cell').then(() => {})")
 
 
 def test_a_page_runs_to_its_end_and_its_slider_moves(browser, address):
@@ -67,6 +73,10 @@ def test_an_assignment_is_done_downloaded_and_graded(browser, address, tmp_path)
         page.locator("#pde-bar [name=run]").click()
         assert at_rest(page) == "Stopped at a cell that raised NotImplementedError."
 
+        failed = page.evaluate(
+            f"""{NOTEBOOK}.content.widgets.findIndex(
+                cell => cell.model.outputs?.toJSON().some(output => output.ename))"""
+        )
         for n, cell in enumerate(nbformat.read(folder / "3_explicit.ipynb", as_version=4).cells):
             name = cell.metadata.get("nbgrader", {}).get("grade_id", "")
             if name.endswith("_code"):  # where we can, an answer written unlike the model
@@ -74,6 +84,9 @@ def test_an_assignment_is_done_downloaded_and_graded(browser, address, tmp_path)
                 write(page, n, [*others, models[name]][0])
             elif name == "explain_stability":
                 write(page, n, "It grows by a zigzag.")
+        for n in (failed - 1, failed):  # the answer, and the test that failed without it
+            run_cell(page, n)
+        expect(page.locator("#pde-bar")).to_contain_text("That error has gone")
         page.locator("#pde-bar [name=run]").click()
         assert at_rest(page).startswith("Ready")
         with page.expect_download() as download:
@@ -113,7 +126,8 @@ def test_edits_are_kept_and_a_fresh_copy_loses_none(offline):
 
     write(page, 2, "mine = 2")  # not saved
     page.get_by_role("button", name="Fresh copy").click()
-    assert "Yours is kept as welcome (copy).ipynb" in at_rest(page)
+    said = at_rest(page)
+    assert "Yours is kept as welcome (copy).ipynb" in said and "Run all" in said
     assert "mine = " not in stored(page, "welcome.ipynb")
     assert "mine = 2" in stored(page, "welcome (copy).ipynb")
 
@@ -129,3 +143,76 @@ def test_a_copy_that_was_not_edited_follows_the_book(offline, site):
     page.reload()
     at_rest(page)
     assert "A newer solution" in stored(page, "welcome.ipynb")
+
+
+@pytest.fixture
+def lab_page(offline):
+    """Section 29.2, which has sliders, exercises and a lab."""
+    context, address = offline
+    page = click_run(context, address.replace("welcome", "ch29/29_2_solution"))
+    at_rest(page)
+    return page
+
+
+def test_a_saved_slider_is_a_picture_or_a_note_until_it_is_run(lab_page):
+    page = lab_page
+    page.evaluate(f"""async () => {{
+        const {{ content, context }} = {NOTEBOOK};
+        const cells = content.widgets.map(cell => cell.model);
+        const slider = cells.find(cell => cell.sharedModel.source.includes("@slider("));
+        const edited = cells.find(cell => cell.type == "code");
+        edited.sharedModel.setSource("my_slider = 1");
+        const data = {{ "application/vnd.jupyter.widget-view+json": {{ model_id: "gone" }} }};
+        for (const {{ outputs }} of [slider, edited]) {{
+            outputs.clear();
+            outputs.add({{ output_type: "display_data", data, metadata: {{}} }});
+        }}
+        await context.save();
+    }}""")
+    assert "widget-view" in stored(page, "ch29/29_2_solution.ipynb")
+    page.reload()
+    at_rest(page)
+    expect(cell_with(page, "my_slider")).to_contain_text("To bring this slider back")
+    expect(cell_with(page, "@slider(").locator("img")).to_be_visible()
+
+
+def test_shift_enter_passes_over_a_folded_solution(lab_page):
+    page = lab_page
+    cell_with(page, "### Exercise 1").locator("h3").click(position={"x": 20, "y": 10})
+    active = f"{NOTEBOOK}.content.activeCell.model.sharedModel.source"
+    for start in ("#### Solution", "### Exercise 2"):
+        page.keyboard.press("Shift+Enter")
+        page.wait_for_function(f"start => {active}.startsWith(start)", arg=start)
+    assert page.evaluate(f"""{NOTEBOOK}.content.widgets.find(
+        cell => cell.model.sharedModel.source.startsWith("#### Solution")).headingCollapsed""")
+
+
+def test_a_labs_box_and_its_tasks_lead_to_the_lab(lab_page):
+    box = cell_with(lab_page, "Open the lab")
+    with lab_page.context.expect_page() as opened:
+        box.get_by_role("link", name="Open the lab").click()
+    expect(opened.value).to_have_url(re.compile(r"course/book/ch29/29_2_solution.html#lab-plate$"))
+    with lab_page.context.expect_page() as opened:
+        cell_with(lab_page, "?lab=plate").locator("li a").first.click()
+    expect(opened.value.locator(".lab [aria-pressed=true]")).to_have_text("1")
+
+
+def test_a_notebook_is_open_in_only_one_tab(offline):
+    context, address = offline
+    book = context.new_page()
+    book.goto(address)
+    link = book.get_by_role("link", name="Run this page")
+    with context.expect_page() as opened:
+        link.click()
+    first = opened.value
+    at_rest(first)
+    first.evaluate("window.untouched = true")
+    link.click()
+
+    second = context.new_page()
+    second.goto(first.url, wait_until="commit")
+    expect(second.get_by_role("heading")).to_have_text("This notebook is already open")
+    assert context.pages == [book, first, second] and first.evaluate("untouched")
+    first.close()
+    second.get_by_role("link", name="open the notebook here").click()
+    assert "Python could not be fetched" in at_rest(second)

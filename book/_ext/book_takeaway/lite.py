@@ -97,7 +97,7 @@ def build_lite(contents: Mapping[str, bytes], site: Path, pyodide: str) -> None:
         pack(name, lite / "wheels")
     if pyodide:
         shutil.copytree(pyodide, lite / "static" / "pyodide")
-    shutil.copytree(BAR, lite, ignore=shutil.ignore_patterns("*.html"), dirs_exist_ok=True)
+    shutil.copytree(BAR, lite, ignore=shutil.ignore_patterns("bar.html"), dirs_exist_ok=True)
     page = lite / "notebooks" / "index.html"
     markup = page.read_text(encoding="utf-8")
     bar = (BAR / "bar.html").read_text(encoding="utf-8")

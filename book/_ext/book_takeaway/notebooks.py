@@ -21,7 +21,7 @@ from pdelib.notebook.site import trim_traceback
 from .markdown import Surroundings, plain
 
 SECRET = re.compile(r"BEGIN (SOLUTION|HIDDEN TESTS|MARK SCHEME)")
-THIS_SITE = "#site/"  # in JupyterLite, bar.js puts the site's address in its place
+THIS_SITE = "#site/"  # in JupyterLite, habits.js puts the site's address in its place
 STILL = " *This picture becomes a slider when the cells are run.*"
 
 

@@ -1,11 +1,14 @@
 // The bar beneath a notebook in JupyterLite. It says what Python is doing, runs a page as it
 // opens, and gives the reader their work, or the book's version of it.
+import { claim, followSiteLinks, passOverFolds, replaceDeadSliders } from "./habits.js";
+
 const bar = document.getElementById("pde-bar");
 const progress = bar.querySelector("progress");
+const status = bar.querySelector("[role=status]");
 const button = (name) => bar.querySelector(`[name=${name}]`);
 
 function say(text, done = null) { // done: a fraction, NaN if it is not known, null when at rest
-  bar.querySelector("[role=status]").textContent = text;
+  status.textContent = text;
   progress.hidden = done === null;
   if (Number.isFinite(done)) progress.value = done;
   else progress.removeAttribute("value");
@@ -21,10 +24,15 @@ new ResizeObserver(() => {
   window.dispatchEvent(new Event("resize"));
 }).observe(bar);
 
+let release = await claim(new URLSearchParams(location.search).get("path"));
 const app = await until(() => window.jupyterapp);
 const panel = await until(() => app.shell.currentWidget?.sessionContext && app.shell.currentWidget);
 const { context, sessionContext } = panel;
 await context.ready;
+context.pathChanged.connect(async () => { // the reader has renamed it
+  release();
+  release = await claim(context.path);
+});
 
 // The book's version, if it has one. The reader's own notebooks have none.
 const place = context.path.split("/").map(encodeURIComponent).join("/");
@@ -83,10 +91,19 @@ async function runAll() {
     if (reply?.content.status === "error" && !excused) {
       await panel.content.scrollToCell(cell);
       const [, name] = reply.content.ename.match(/(\w*)\W*$/); // from <class 'NameError'>
-      return say(`Stopped at a cell that raised ${name}.`);
+      say(`Stopped at a cell that raised ${name}.`);
+      return void sayWhenMended(cell);
     }
   }
   say(READY);
+}
+
+async function sayWhenMended(cell) {
+  const complaint = status.firstChild; // until the bar says something else
+  const fails = () => cell.model.outputs.toJSON().some((each) => each.output_type === "error");
+  const mended = () => cell.isDisposed || (cell.model.executionCount && !fails());
+  await until(() => !complaint.isConnected || mended());
+  if (complaint.isConnected) say("That error has gone. Choose Run all to run the other cells.");
 }
 
 // Straight from the screen, so that it works even when the browser's storage does not.
@@ -108,7 +125,7 @@ async function freshCopy() {
   context.model.fromJSON(original);
   context.model.setMetadata("edition", latest);
   await context.save();
-  say(`This is the book's version.${kept}`);
+  say(`This is the book's version.${kept} Choose Run all to run it.`);
 }
 
 async function open() {
@@ -139,4 +156,7 @@ button("fresh").onclick = () => attempt(freshCopy);
 button("download").onclick = download;
 button("download").disabled = false;
 
+replaceDeadSliders(panel.content.widgets, original);
+passOverFolds(app.commands, panel.content);
+followSiteLinks();
 await attempt(open);
