@@ -1,7 +1,7 @@
 PYTHON ?= python3
 EXTRAS := book,grading,test
 BIN := .venv/bin
-LIBRARY_TESTS := $(addprefix tests/,problem meshes solvers grid elements solution guards methods display)
+LIBRARY_TESTS := $(addprefix tests/,problem geometry meshes solvers grid elements solution guards methods display)
 READY := .venv/.ready
 
 SCRIPTS := book/_static book/_ext pdelib

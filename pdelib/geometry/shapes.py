@@ -1,4 +1,8 @@
-"""Shapes in the plane, which combine with ``|`` (union), ``&`` (overlap) and ``-``."""
+"""Shapes in the plane, which combine with ``|`` (union), ``&`` (overlap) and ``-``.
+
+A shape only has to say which points it contains, and to list curves that include its border.
+`pdelib.geometry.curves.outline_of` finds the true outline from these two.
+"""
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
@@ -8,8 +12,10 @@ import numpy as np
 
 from pdelib.checks import array, number, positive
 from pdelib.errors import ProblemError
-from pdelib.geometry.curves import Arc, Curve, Line
+from pdelib.geometry.curves import Arc, Curve, Line, as_complex, cross, norm
 from pdelib.kinds import Array, Mask
+
+NEGLIGIBLE = 1e-12  # a length below this share of a polygon's size is rounding error
 
 
 class Interval(NamedTuple):
@@ -53,8 +59,9 @@ def as_shape(value: object, name: str) -> Shape:
     return value
 
 
-def _loop(corners: Array) -> list[Curve]:
-    return [Line(a, b) for a, b in zip(corners, np.roll(corners, -1, axis=0), strict=True)]
+def _closed_path(corners: Array) -> list[Curve]:
+    """Return the lines from each corner to the next, and from the last to the first."""
+    return list(map(Line, corners, np.roll(corners, -1, axis=0)))
 
 
 @dataclass(frozen=True)
@@ -78,8 +85,8 @@ class Rectangle(Shape):
         return np.asarray((self.x0 <= x) & (x <= self.x1) & (self.y0 <= y) & (y <= self.y1))
 
     def curves(self) -> list[Curve]:
-        x0, y0, x1, y1 = self.x0, self.y0, self.x1, self.y1
-        return _loop(np.array([(x0, y0), (x1, y0), (x1, y1), (x0, y1)]))
+        corners = [(self.x0, self.y0), (self.x1, self.y0), (self.x1, self.y1), (self.x0, self.y1)]
+        return _closed_path(np.array(corners))
 
 
 @dataclass(frozen=True)
@@ -113,12 +120,14 @@ class Polygon(Shape):
         if points.ndim != 2 or points.shape[1] != 2 or len(points) < 3:
             raise ProblemError("Polygon's points must be a list of three or more (x, y) pairs.")
         size = np.ptp(points, axis=0).max()
-        points = points[np.hypot(*(points - np.roll(points, 1, axis=0)).T) > 1e-12 * size]
-        corner = points @ [1, 1j]
+        from_previous = norm(points - np.roll(points, 1, axis=0))
+        points = points[from_previous > NEGLIGIBLE * size]  # drop repeated corners
+        corner = as_complex(points)
         side = np.roll(corner, -1) - corner
         # turn[a, b] is positive if corner b lies to the left of side a.
-        turn = (side.conj()[:, None] * (corner - corner[:, None])).imag
-        turn[abs(turn) <= 1e-12 * size**2] = 0
+        turn = cross(side[:, None], corner - corner[:, None])
+        turn[abs(turn) <= NEGLIGIBLE * size**2] = 0
+        # Two sides cross if each has its ends on opposite sides of the other.
         straddles = turn * np.roll(turn, -1, axis=1) < 0
         if not turn.any() or (straddles & straddles.T).any():
             raise ProblemError(
@@ -137,7 +146,7 @@ class Polygon(Shape):
         return inside
 
     def curves(self) -> list[Curve]:
-        return _loop(self.points)
+        return _closed_path(self.points)
 
 
 @dataclass(frozen=True, repr=False)
@@ -156,9 +165,9 @@ class Combination(Shape):
 
     def contains(self, x: Array, y: Array) -> Mask:
         a, b = self.first.contains(x, y), self.second.contains(x, y)
-        return np.asarray(
-            a | b if self.operator == "|" else a & b if self.operator == "&" else a & ~b
-        )
+        if self.operator == "-":  # the overlap with all that is outside the second
+            b = ~b
+        return np.asarray(a | b if self.operator == "|" else a & b)
 
     def curves(self) -> list[Curve]:
         return self.first.curves() + self.second.curves()

@@ -1,20 +1,30 @@
-"""What the mesher is given: a grid, an outline and the shapes of regions."""
+"""A plate as the mesher sees it, and which of the mesher's triangles are its material.
+
+The mesher covers the plate's whole rectangle with triangles, and follows each curve with chords:
+straight sides between nodes on the curve. The chords fence the triangles into faces. Each face is
+all of one region, or all hole, and a test point beside one of its curves says which. Testing a
+triangle's centre would not do, because that can lie between a chord and its arc.
+"""
 
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from pdelib.errors import ProblemError
-from pdelib.geometry.curves import Arc, Curve, connected_groups, distance, side_probes, split
+from pdelib.geometry.cells import cells_holding, grid_coordinates
+from pdelib.geometry.curves import Curve, connected_groups, distance, norm, side_probes, split
 from pdelib.geometry.shapes import Shape
 from pdelib.kinds import Array, Indices, Mask
 from pdelib.meshes.mesh import Mesh
-from pdelib.meshes.topology import directed_keys, facing, pair_keys
+from pdelib.meshes.topology import pair_keys, shared_sides, sides_along, triangle_sides
 
 
-class Layout(NamedTuple):
-    """A piece of material on a rectangular grid."""
+@dataclass
+class Layout:
+    """A piece of material on a rectangular grid. Grid node (i, j) has number ``i + j * nx``."""
 
     axes: Sequence[Array]  # the grid's x and y
     tol: float  # the distance below which two points count as one
@@ -23,34 +33,74 @@ class Layout(NamedTuple):
     regions: Sequence[Shape]
     contains: Callable[[Array, Array], Mask]  # says which points are in the material
 
-    def curves(self) -> tuple[list[Curve], Indices]:
-        """Return the curves to follow, and the place of each in the outline (-1 if inside)."""
-        outline, tol = list(self.outline), self.tol
-        if not self.regions:
-            return outline, np.arange(len(outline))
-        curves = split(outline + [c for region in self.regions for c in region.curves()], tol)
+    def __post_init__(self) -> None:
+        #: The curves that the mesh must follow: the outline, and the borders of regions.
+        self.curves = list(self.outline)
+        #: The place of each of them in the outline, or -1 for one inside the material.
+        self.outline_index: Indices = np.arange(len(self.outline))
+        if self.regions:
+            self._add_region_borders()
+
+    def _add_region_borders(self) -> None:
+        borders = [curve for region in self.regions for curve in region.curves()]
+        curves = split(self.curves + borders, self.tol)
         middles = np.array([curve.point(0.5) for curve in curves])
-        gaps = np.array([distance(curve, middles) for curve in outline])
-        border = np.where(gaps.min(axis=0) <= tol, gaps.argmin(axis=0), -1)
-        left, right = side_probes(curves, tol).transpose(1, 2, 0)
-        divides = np.any([r.contains(*left) != r.contains(*right) for r in self.regions], 0)
-        keep = np.flatnonzero((border >= 0) | (divides & self.contains(*middles.T)))
-        return [curves[n] for n in keep], border[keep]
+        gaps = np.array([distance(curve, middles) for curve in self.outline])
+        index = np.where(gaps.min(axis=0) <= self.tol, gaps.argmin(axis=0), -1)
+        left, right = side_probes(curves, self.tol).swapaxes(0, 1)
+        divides = self.in_different_regions(left, right) & self.contains(*middles.T)
+        keep = np.flatnonzero((index >= 0) | divides)
+        self.curves = [curves[n] for n in keep]
+        self.outline_index = index[keep]
 
+    @cached_property
+    def probes(self) -> Array:
+        """A test point to the left of each curve, and one to its right."""
+        return side_probes(self.curves, self.tol)
 
-AREA_ERROR = 0.0095  # the share of a region that chords may cut off or add
+    @property
+    def size(self) -> float:
+        """The longer side of the plate."""
+        return float(max(map(np.ptp, self.axes)))
+
+    def in_cells(self, points: Array) -> Array:
+        """Return the points as fractional values of i and j."""
+        return grid_coordinates(self.axes, points)
+
+    def from_cells(self, ij: Array) -> Array:
+        """Return the x and y at fractional values of i and j."""
+        xy = [np.interp(ij[..., n], np.arange(len(x)), x) for n, x in enumerate(self.axes)]
+        return np.stack(xy, axis=-1)
+
+    def cell_size(self, points: Array) -> Array:
+        """Return the longer side of the grid cell at each point."""
+        x, y = self.axes
+        i, j = cells_holding(self.axes, points)
+        return np.maximum(np.diff(x)[i], np.diff(y)[j])
+
+    def region_at(self, points: Array) -> Indices:
+        """Return the number of the last region that holds each point, counting from 1, or 0."""
+        number = np.zeros(points.shape[:-1], int)
+        for n, region in enumerate(self.regions, start=1):
+            number[region.contains(points[..., 0], points[..., 1])] = n
+        return number
+
+    def in_different_regions(self, a: Array, b: Array) -> Mask:
+        """Say for each two points whether some region holds one and not the other."""
+        return np.any([r.contains(*a.T) != r.contains(*b.T) for r in self.regions], axis=0)
 
 
 class PlateMesh(NamedTuple):
     """A plate's mesh, and what ties it to the plate."""
 
     mesh: Mesh
-    borders: list[Indices]  # the pairs of nodes along each stretch of the plate's outline
+    borders: list[Indices]  # the pairs of nodes along each curve of the plate's outline
     probes: Array  # for each triangle, a point that lies in the same regions of the true plate
     unresolved: Array | None = None  # a place where a feature needed more nodes than are allowed
 
 
-def refusal(point: Array) -> ProblemError:
+def cannot_mesh(point: Array) -> ProblemError:
+    """Return the error for a place where the triangles will not fit the curves."""
     return ProblemError(
         f"The plate cannot be meshed near ({point[0]:.6g}, {point[1]:.6g}), where edges or region "
         "borders almost touch. Move them apart or make them overlap, or give your own mesh to Body."
@@ -58,116 +108,75 @@ def refusal(point: Array) -> ProblemError:
 
 
 def keep_material(
-    plate: Layout,
-    nodes: Array,
-    triangles: Indices,
-    chords: Indices,
-    curves: list[Curve],
-    owner: Indices,
-    border: Indices,
+    plate: Layout, nodes: Array, triangles: Indices, chords: Indices, curve_of: Indices
 ) -> PlateMesh:
-    """Find the faces, and ask the curves around each what it is made of.
-
-    Testing a triangle's centre would not do: it can lie between a chord and its arc.
-    """
-    real = chords[:, 0] != chords[:, 1]
-    chords, owner = chords[real], owner[real]
-    n, sides = len(nodes), facing(triangles)
-    keys = directed_keys(sides, n)
-    order = np.argsort(keys, kind="stable")
-    keys = keys[order]
-
-    def side_along(pairs: Indices) -> Indices:
-        wanted = directed_keys(pairs, n)
-        place = np.minimum(np.searchsorted(keys, wanted), len(keys) - 1)
-        return np.where(keys[place] == wanted, order[place], -1)
-
-    left, right = side_along(chords), side_along(chords[:, ::-1])
-    shared = np.flatnonzero(keys[1:] >> 1 == keys[:-1] >> 1)
-    one, other = order[shared], order[shared + 1]
+    """Return the mesh of the faces that are material. Chord n lies on curve ``curve_of[n]``."""
+    outline_index = plate.outline_index[curve_of]
+    on_outline = outline_index >= 0
+    left, right = sides_along(triangles, chords, len(nodes))
+    one, other = shared_sides(triangles)
     unfenced = ~np.isin(one, [left, right])
     face = connected_groups(len(triangles), one[unfenced] // 3, other[unfenced] // 3)
 
-    inner = border[owner] < 0
-    fronts = np.concatenate([left, right[inner]])  # the sides that have material behind them
-    seen = side_probes(curves, plate.tol)[
-        np.r_[owner, owner[inner]], np.r_[0 * owner, inner[inner]]
-    ]
-    probes = np.full((face.max() + 1, 2), np.nan)
-    probes[face[fronts // 3]] = seen
-    solid = np.isfinite(probes[face, 0])
-    wrong = (fronts < 0) | np.r_[~inner & (right >= 0) & solid[right // 3], ~inner[inner]]
-    for region in plate.regions:
-        inside = region.contains
-        wrong |= inside(*seen.T) != inside(*probes[face[fronts // 3]].T)
+    # There is material on the left of every chord, and on the right of those inside the plate.
+    # Each such side gives its curve's test point to its face. A face that gets none is a hole.
+    sides = np.append(left, right[~on_outline])
+    side_points = np.vstack([plate.probes[curve_of, 0], plate.probes[curve_of[~on_outline], 1]])
+    face_points = np.full((face.max() + 1, 2), np.nan)
+    face_points[face[sides // 3]] = side_points
+    probes = face_points[face]
+    solid = np.isfinite(probes[:, 0])
+
+    # If the fence has a gap, a face reaches round to the far side of a curve.
+    wrong = (sides < 0) | plate.in_different_regions(side_points, probes[sides // 3])
+    wrong[: len(chords)] |= on_outline & (right >= 0) & solid[right // 3]
     if wrong.any():
-        raise refusal(seen[wrong][0])
+        raise cannot_mesh(side_points[wrong][0])
 
     # Material that meets at a single point passes no heat, so each part gets its own node.
-    corner = triangles.ravel()
-    if np.bincount(chords[~inner, 0]).max() > 1:
+    labels = triangles  # the corners that have one label become one node
+    if np.bincount(chords[on_outline, 0]).max() > 1:  # the outline leaves some node twice
         joined = solid[one // 3] & solid[other // 3]
-        starts, ends = (
-            [s - s % 3 + (s + k) % 3 for s in (one[joined], other[joined])] for k in (1, 2)
-        )
-        fan = connected_groups(len(corner), np.concatenate(starts), np.concatenate(ends[::-1]))
-        corner = corner * len(corner) + fan
-    kept = np.repeat(solid, 3)
-    _, first, number = np.unique(corner[kept], return_index=True, return_inverse=True)
-    renumbered = np.zeros(len(corner), dtype=int)
-    renumbered[kept] = number
-    pairs = facing(renumbered.reshape(-1, 3))[left]
-    borders = [pairs[border[owner] == k] for k in range(len(plate.outline))]
-    nodes, triangles = nodes[triangles.ravel()[kept][first]], number.reshape(-1, 3)
-    probes = probes[face[solid]]
-    return PlateMesh(_named(plate, nodes, triangles, borders, probes), borders, probes)
+        labels = triangles * triangles.size + _fans(triangles, one[joined], other[joined])
+    _, first, numbers = np.unique(labels[solid].ravel(), return_index=True, return_inverse=True)
+    nodes = nodes[triangles[solid].ravel()[first]]
+    triangles = np.zeros_like(triangles)
+    triangles[solid] = numbers.reshape(-1, 3)
+
+    chords = triangle_sides(triangles)[left]
+    borders = [chords[outline_index == n] for n in range(len(plate.outline))]
+    mesh = _named_mesh(plate, nodes, triangles[solid], borders, probes[solid])
+    return PlateMesh(mesh, borders, probes[solid])
 
 
-def _named(
+def _fans(triangles: Indices, one: Indices, other: Indices) -> Indices:
+    """Number the fans: the groups of corners at one node that these shared sides join."""
+    # Side k faces corner k, so the corners at its ends are numbered as a triangle's nodes are.
+    ends = triangle_sides(np.arange(triangles.size).reshape(-1, 3))
+    fans = connected_groups(triangles.size, ends[one].ravel(), ends[other, ::-1].ravel())
+    return fans.reshape(-1, 3)
+
+
+def _named_mesh(
     plate: Layout, nodes: Array, triangles: Indices, borders: list[Indices], probes: Array
 ) -> Mesh:
     """Return the mesh with its edges and regions named, once it is known to have no gaps."""
-    edges: dict[str, list[Indices]] = {}
+    edges: dict[str, Indices] = {}
     for name, pairs in zip(plate.names, borders, strict=True):
         if len(pairs):
-            edges.setdefault(name, []).append(pairs)
-    top = _top_region(plate, probes)
-    present = np.flatnonzero(np.bincount(top))
-    regions = {f"region {n}" if n else "plate": np.flatnonzero(top == n) for n in present}
+            edges[name] = np.vstack([edges[name], pairs]) if name in edges else pairs
+    region = plate.region_at(probes)
+    regions = {
+        f"region {n}" if n else "plate": np.flatnonzero(region == n)
+        for n in np.flatnonzero(np.bincount(region))
+    }
     try:
-        mesh = Mesh(nodes, triangles, {k: np.vstack(v) for k, v in edges.items()}, regions)
-    except ProblemError:
-        lengths = np.linalg.norm(np.diff(nodes[facing(triangles)], axis=1), axis=(1, 2))
-        raise refusal(nodes[facing(triangles)[lengths.argmin(), 0]]) from None
+        mesh = Mesh(nodes, triangles, edges, regions)
+    except ProblemError:  # rounding has flattened or folded a triangle, most likely the smallest
+        start, end = nodes[triangle_sides(triangles).T]
+        raise cannot_mesh(start[norm(end - start).argmin()]) from None
     n = len(nodes)
-    if len(gaps := np.setxor1d(pair_keys(mesh.boundary, n), pair_keys(np.vstack(borders), n))):
-        raise refusal(nodes[gaps[0] // n])
+    gaps = np.setxor1d(pair_keys(mesh.boundary, n), pair_keys(np.vstack(borders), n))
+    if len(gaps):
+        raise cannot_mesh(nodes[gaps[0] // n])
     return mesh
-
-
-def _top_region(plate: Layout, points: Array) -> Indices:
-    """Return the number of the last region that holds each point, counting from 1, or 0."""
-    top = np.zeros(len(points), dtype=int)
-    for n, region in enumerate(plate.regions, start=1):
-        top[region.contains(*points.T)] = n
-    return top
-
-
-def coarse_arcs(
-    plate: Layout, mesh: Mesh, curves: list[Curve], border: Indices, cuts: list[Array]
-) -> list[int]:
-    """Return the arcs around regions whose areas their chords get wrong by 1 % or more."""
-    arcs = {n: curve for n, curve in enumerate(curves) if isinstance(curve, Arc)}
-    if not arcs or not plate.regions:
-        return []
-    beside = _top_region(plate, side_probes(curves, plate.tol).reshape(-1, 2)).reshape(-1, 2)
-    beside[border >= 0, 1] = 0  # there is nothing to the right of the outline
-    missing = np.zeros(len(plate.regions) + 1)
-    for n, arc in arcs.items():
-        angles = np.diff(cuts[n]) * (arc.last - arc.first)
-        segments = arc.radius**2 / 2 * (angles - np.sin(angles)).sum()
-        np.add.at(missing, beside[n], [segments, -segments])
-    areas = [mesh.areas[mesh.regions.get(f"region {n}", [])].sum() for n in range(len(missing))]
-    wrong = abs(missing) > AREA_ERROR * (areas + missing)
-    wrong[0] = False
-    return [n for n in arcs if wrong[beside[n]].any()]

@@ -1,4 +1,7 @@
-"""A mesh of triangles, with named edges and regions."""
+"""A mesh of triangles with named edges and regions, and interpolation on it.
+
+A side joins two nodes of a triangle. An edge is a named list of sides, as a plate's edge is.
+"""
 
 import inspect
 import reprlib
@@ -14,19 +17,20 @@ from scipy import sparse
 
 from pdelib.checks import ROUNDING, array, limit_nodes
 from pdelib.errors import ProblemError
+from pdelib.geometry.curves import as_complex, cross, norm
 from pdelib.kinds import Array, ArrayLike, Indices, Mask, Matrix
 from pdelib.meshes.abaqus import read_abaqus
 from pdelib.meshes.files import read_arrays, read_other
 from pdelib.meshes.gmsh import read_gmsh
 from pdelib.meshes.topology import (
+    BATCH,
+    barycentric,
     bulges,
-    covering,
-    directed_keys,
-    facing,
-    find_overlap,
-    overlap_error,
+    find_boundary,
     pair_keys,
-    within,
+    points_in_circles,
+    sides_along,
+    triangle_sides,
 )
 
 if TYPE_CHECKING:
@@ -34,6 +38,9 @@ if TYPE_CHECKING:
 
 READERS = {".msh": read_gmsh, ".inp": read_abaqus}
 FLAT = 1e-12  # a triangle is flat if its height is less than this share of its size
+ON_SIDE = 1e-12  # a point is in a triangle if it is outside by no more than this share
+#: A triangle cut into four. Its corners are 0, 1, 2, and the middles of its sides are 3, 4, 5.
+CHILDREN = [(0, 5, 4), (5, 1, 3), (4, 3, 2), (3, 4, 5)]
 
 
 @dataclass(frozen=True, eq=False, repr=False, init=False)
@@ -81,28 +88,32 @@ class Mesh:
         edges: Mapping[str, ArrayLike] | None = None,
         regions: Mapping[str, ArrayLike] | None = None,
     ) -> None:
-        points = array(nodes, "nodes")
-        _require_columns(points, "nodes", 2, "x and y")
-        limit_nodes(len(points), "Use a coarser mesh.")
-        cells = _numbers(triangles, "triangles", len(points), "node")
-        _require_columns(cells, "triangles", 3, "three node numbers (linear triangles only)")
-        areas = _turn_anticlockwise(points, cells)
-        parts = {
-            name: np.unique(_numbers(value, f"regions[{name!r}]", len(cells), "triangle"))
-            for name, value in _named(regions, "regions").items()
+        nodes = array(nodes, "nodes")
+        _require_columns(nodes, "nodes", 2, "x and y")
+        limit_nodes(len(nodes), "Use a coarser mesh.")
+        triangles = _indices(triangles, "triangles", len(nodes), "node")
+        _require_columns(triangles, "triangles", 3, "three node numbers (linear triangles only)")
+        areas = _turn_anticlockwise(nodes, triangles)
+        named_regions = {
+            name: np.unique(_indices(members, f"regions[{name!r}]", len(triangles), "triangle"))
+            for name, members in _named(regions, "regions").items()
         }
-        boundary = _boundary(points, cells, parts)
-        vars(self).update(nodes=points, triangles=cells, areas=areas, boundary=boundary)
+        boundary = find_boundary(nodes, triangles, named_regions)
+        # The class is frozen, so its attributes are set through vars().
+        vars(self).update(nodes=nodes, triangles=triangles, areas=areas, boundary=boundary)
 
-        lines = {}
+        named_edges = {}
         for name, value in _named(edges, "edges").items():
-            pairs = _numbers(value, f"edges[{name!r}]", len(points), "node")
-            _require_columns(pairs, f"edges[{name!r}]", 2, "a pair of node numbers")
-            _, first = np.unique(find_sides(self, pairs, f"edges[{name!r}]"), return_index=True)
-            lines[name] = pairs[np.sort(first)]
-        for values in (cells, areas, boundary, *lines.values(), *parts.values()):
+            label = f"edges[{name!r}]"
+            pairs = _indices(value, label, len(nodes), "node")
+            _require_columns(pairs, label, 2, "a pair of node numbers")
+            _, first = np.unique(find_sides(self, pairs, label), return_index=True)
+            named_edges[name] = pairs[np.sort(first)]  # a side that is listed twice counts once
+        vars(self).update(
+            edges=MappingProxyType(named_edges), regions=MappingProxyType(named_regions)
+        )
+        for values in (triangles, areas, boundary, *named_edges.values(), *named_regions.values()):
             values.flags.writeable = False
-        vars(self).update(edges=MappingProxyType(lines), regions=MappingProxyType(parts))
 
     @classmethod
     def read(cls, path: str | PathLike[str]) -> "Mesh":
@@ -115,8 +126,8 @@ class Mesh:
         """
         if not isinstance(path, str | PathLike) or not Path(path).is_file():
             raise ProblemError(f"There is no mesh file '{path}'. Check its name and folder.")
+        reader = READERS.get(Path(path).suffix.lower(), read_other)
         try:
-            reader = READERS.get(Path(path).suffix.lower(), read_other)
             return cls(*read_arrays(Path(path), reader))
         except ProblemError as error:
             raise ProblemError(f"Cannot use '{path}'. {error}") from error.__cause__
@@ -133,7 +144,7 @@ class Mesh:
         >>> mesh.with_edges(hot=lambda x, y: np.isclose(x, 2)).edges["hot"].tolist()
         [[1, 2]]
         """
-        found = {k: sides_where(self.nodes, self.boundary, k, test) for k, test in where.items()}
+        found = {name: _sides_where(self, name, test) for name, test in where.items()}
         return Mesh(self.nodes, self.triangles, {**self.edges, **found}, self.regions)
 
     def refined(self) -> "Mesh":
@@ -141,18 +152,20 @@ class Mesh:
 
         New nodes lie halfway along the sides, so a curved edge keeps its corners.
         """
-        n, m = len(self.nodes), len(self.triangles)
-        limit_nodes(n + (3 * m + len(self.boundary)) // 2, "Refine the mesh fewer times.")
-        keys, side = np.unique(pair_keys(facing(self.triangles), n), return_inverse=True)
-        nodes = np.vstack([self.nodes, (self.nodes[keys // n] + self.nodes[keys % n]) / 2])
-        six = np.hstack([self.triangles, n + side.reshape(m, 3)])
+        n = len(self.nodes)
+        sides = (3 * len(self.triangles) + len(self.boundary)) // 2
+        limit_nodes(n + sides, "Refine the mesh fewer times.")
+        keys, side = np.unique(pair_keys(triangle_sides(self.triangles), n), return_inverse=True)
+        middles = (self.nodes[keys // n] + self.nodes[keys % n]) / 2
+        six_nodes = np.hstack([self.triangles, n + side.reshape(-1, 3)])
+        triangles = six_nodes[:, CHILDREN].reshape(-1, 3)
         edges = {}
         for name, pairs in self.edges.items():
+            start, end = pairs.T
             middle = n + np.searchsorted(keys, pair_keys(pairs, n))
-            edges[name] = np.column_stack([pairs[:, 0], middle, middle, pairs[:, 1]]).reshape(-1, 2)
-        regions = {name: 4 * cells[:, None] + np.arange(4) for name, cells in self.regions.items()}
-        children = six[:, [0, 5, 4, 5, 1, 3, 4, 3, 2, 3, 4, 5]].reshape(-1, 3)
-        return Mesh(nodes, children, edges, regions)
+            edges[name] = np.column_stack([start, middle, middle, end]).reshape(-1, 2)
+        regions = {name: 4 * old[:, None] + np.arange(4) for name, old in self.regions.items()}
+        return Mesh(np.vstack([self.nodes, middles]), triangles, edges, regions)
 
     def plot(
         self, ax: "Axes | None" = None, *, numbers: bool = False, names: bool = True
@@ -163,31 +176,80 @@ class Mesh:
         """
         from pdelib.display.meshes import plot_mesh
 
-        parts = self.nodes, self.triangles, self.boundary, self.edges, self.regions
-        return plot_mesh(ax, *parts, numbers, names)
+        return plot_mesh(
+            ax, self.nodes, self.triangles, self.boundary, self.edges, self.regions, numbers, names
+        )
 
     def __reduce__(self) -> tuple[object, ...]:
         return Mesh, (self.nodes, self.triangles, dict(self.edges), dict(self.regions))
 
     def __repr__(self) -> str:
-        groups = {"edges": self.edges, "regions": self.regions}
-        names = "".join(f"; {k} {', '.join(map(repr, v))}" for k, v in groups.items() if v)
+        names = ""
+        for kind, groups in ("edges", self.edges), ("regions", self.regions):
+            if groups:
+                names += f"; {kind} {', '.join(map(repr, groups))}"
         return f"<Mesh of {len(self.nodes)} nodes and {len(self.triangles)} triangles{names}>"
 
 
 def find_sides(mesh: Mesh, pairs: Indices, name: str = "pairs") -> Indices:
-    """Return ``3 * triangle + corner`` for the corner that faces each pair of nodes."""
-    n, named = len(mesh.nodes), np.zeros(len(mesh.nodes), dtype=np.int8)
-    named[pairs] = 1
-    near = np.flatnonzero(sum(named[corner] for corner in mesh.triangles.T) >= 2)
-    keys = pair_keys(facing(mesh.triangles[near]), n)
-    wanted = pair_keys(pairs, n)
-    if (absent := ~np.isin(wanted, keys)).any():
-        a, b = pairs[absent][0]
+    """Return ``3 * triangle + corner`` for the corner that faces each pair of nodes.
+
+    Where two triangles share the side, it is the first of them.
+    """
+    first, second = np.sort(sides_along(mesh.triangles, pairs, len(mesh.nodes)), axis=0)
+    if (second < 0).any():
+        a, b = pairs[second.argmin()]
         raise ProblemError(f"{name} joins nodes {a} and {b}, but no triangle has that side.")
-    order = np.argsort(keys, kind="stable")
-    found = order[np.searchsorted(keys[order], wanted)]
-    return 3 * near[found // 3] + found % 3
+    return np.where(first < 0, second, first)
+
+
+def interpolation(mesh: Mesh, points: Array) -> tuple[Matrix, Array]:
+    """Return the matrix that takes nodal values to the points, and how far outside each is.
+
+    A point outside the mesh takes the value at the nearest point of the boundary.
+    """
+    nodes = np.zeros((len(points), 3), int)
+    weights = np.zeros(nodes.shape)
+    gaps = np.zeros(len(points))
+    inside, triangle, shares = _locate(mesh, points)
+    nodes[inside] = mesh.triangles[triangle]
+    weights[inside] = shares
+
+    start, end = as_complex(mesh.nodes[mesh.boundary]).T
+    outside = np.delete(np.arange(len(points)), inside)
+    for batch in np.array_split(outside, 1 + len(outside) * len(start) // BATCH):
+        offset = as_complex(points[batch, None]) - start  # from every side to every point
+        s = np.clip((offset / (end - start)).real, 0, 1)
+        distances = abs(offset - s * (end - start))
+        side = distances.argmin(axis=1)
+        s = s[np.arange(len(batch)), side]
+        nodes[batch] = mesh.boundary[side][:, [0, 1, 1]]
+        weights[batch, :2] = np.column_stack([1 - s, s])
+        gaps[batch] = distances.min(axis=1)
+
+    rows = np.repeat(np.arange(len(points)), 3)
+    shape = len(points), len(mesh.nodes)
+    return sparse.csr_array((weights.ravel(), (rows, nodes.ravel())), shape), gaps
+
+
+def _locate(mesh: Mesh, points: Array) -> tuple[Indices, Indices, Array]:
+    """Return the points that are in the mesh, a triangle for each, and its corners' weights."""
+    # Test each triangle against the points in a circle around its box. To find a single point
+    # quickly, first leave out the triangles that are beyond all the points.
+    corners = mesh.nodes.T.take(mesh.triangles.T, axis=1)  # in this order, min and max are quick
+    low, high = corners.min(axis=1).T, corners.max(axis=1).T
+    in_range = (low <= points.max(0, initial=-np.inf)) & (high >= points.min(0, initial=np.inf))
+    near = np.flatnonzero(in_range.all(axis=1))
+    low, high = low[near], high[near]
+    radius = 0.501 * norm(high - low)  # a little over, so that a point at a corner counts
+    circle, point = points_in_circles(points, (low + high) / 2, radius)
+    triangle = near[circle]
+    weights = barycentric(
+        as_complex(mesh.nodes[mesh.triangles[triangle]]), as_complex(points[point, None])
+    )
+    hits = np.flatnonzero(weights.min(axis=1) >= -ON_SIDE)
+    inside, first = np.unique(point[hits], return_index=True)
+    return inside, triangle[hits[first]], weights[hits[first]]
 
 
 def _named(groups: Mapping[str, ArrayLike] | None, name: str) -> Mapping[str, ArrayLike]:
@@ -198,18 +260,21 @@ def _named(groups: Mapping[str, ArrayLike] | None, name: str) -> Mapping[str, Ar
     return groups
 
 
-def _numbers(value: ArrayLike, name: str, total: int, thing: str) -> Indices:
+def _indices(value: ArrayLike, name: str, total: int, thing: str) -> Indices:
     """Return `value` as a new array of whole numbers from 0 to `total` - 1."""
-    whole = type(value) is np.ndarray and value.dtype.kind in "iu"
+    whole = type(value) is np.ndarray and value.dtype.kind in "iu"  # then it needs fewer checks
     result = np.asarray(value) if whole else array(value, name)
     if not result.size:
         raise ProblemError(f"{name} is empty. It needs at least one entry.")
-    if result.min() < 0 or result.max() >= total or not (whole or (result % 1 == 0).all()):
-        bad = result[(result < 0) | (result >= total) | (result % 1 != 0)][0]
+    bad = (result < 0) | (result >= total)
+    if not whole:
+        bad |= result % 1 != 0
+    if bad.any():
         raise ProblemError(
-            f"{name} refers to {thing} {bad:.10g}, but they are numbered from 0 to {total - 1}."
+            f"{name} refers to {thing} {result[bad][0]:.10g}, but they are numbered from 0 to "
+            f"{total - 1}."
         )
-    return np.array(result, dtype=np.intp, order="F")  # whole columns are read most
+    return np.array(result, np.intp, order="F")  # whole columns are read most
 
 
 def _require_columns(values: Array | Indices, name: str, columns: int, row: str) -> None:
@@ -220,57 +285,38 @@ def _require_columns(values: Array | Indices, name: str, columns: int, row: str)
 
 def _turn_anticlockwise(nodes: Array, triangles: Indices) -> Array:
     """Reorder the clockwise triangles in place, refuse flat ones, and return the areas."""
-    a, b, c = (nodes[:, 0] + 1j * nodes[:, 1])[triangles.T]
-    first, second = b - a, c - a
-    twice = (first.conj() * second).imag
-    if (flat := abs(twice) <= FLAT * (first.conj() * first + second.conj() * second).real).any():
-        n = np.argmax(flat)
+    a, b, c = as_complex(nodes)[triangles.T]
+    ab, ac = b - a, c - a
+    twice_area = cross(ab, ac)
+    size_squared = (ab.conj() * ab + ac.conj() * ac).real
+    flat = np.flatnonzero(abs(twice_area) <= FLAT * size_squared)
+    if len(flat):
         raise ProblemError(
-            f"Triangle {n} is flat: its nodes {triangles[n].tolist()} lie on one line, so it has "
-            "no area. Move a node or remove the triangle."
+            f"Triangle {flat[0]} is flat: its nodes {triangles[flat[0]].tolist()} lie on one line, "
+            "so it has no area. Move a node or remove the triangle."
         )
-    triangles[twice < 0] = triangles[twice < 0][:, [0, 2, 1]]
-    return abs(twice) / 2
+    clockwise = twice_area < 0
+    triangles[clockwise] = triangles[clockwise][:, [0, 2, 1]]
+    return abs(twice_area) / 2
 
 
-def _boundary(nodes: Array, triangles: Indices, regions: Mapping[str, Indices]) -> Indices:
-    """Return the sides that have one triangle, and refuse triangles that overlap."""
-    n = len(nodes)
-    directed = np.sort(directed_keys(facing(triangles), n))
-    keys = directed >> 1
-    if len(twice := directed[1:][directed[1:] == directed[:-1]]):  # neighbours run opposite ways
-        both = np.flatnonzero(directed_keys(facing(triangles), n) == twice[0]) // 3
-        a, b = divmod(twice[0] >> 1, n)
-        raise overlap_error(regions, both, f"along the side from node {a} to node {b}")
-    differs = np.concatenate([[True], keys[1:] != keys[:-1], [True]])
-    alone = differs[:-1] & differs[1:]
-    ends = np.column_stack(np.divmod(keys[alone], n))
-    boundary = np.where(directed[alone, None] & 1, ends[:, ::-1], ends)
-    if (z := find_overlap(nodes, boundary)) is not None:
-        where = f"near ({z.real:.4g}, {z.imag:.4g})"
-        raise overlap_error(regions, covering(nodes, triangles, z), where)
-    return boundary
+def _sides_where(mesh: Mesh, name: str, test: Callable[..., ArrayLike]) -> Indices:
+    """Return the boundary sides that pass a test at both ends and, if straight, in the middle too.
 
-
-def sides_where(
-    nodes: Array, boundary: Indices, name: str, test: Callable[..., ArrayLike]
-) -> Indices:
-    """Return the sides that pass a test at both ends and, if straight, in the middle too.
-
-    The middle of a curve's chord is not on the curve, so it is not asked.
+    The middle of a curve's chord is not on the curve, so its answer does not count.
     """
-    ends = nodes[boundary]
-    start, middle, end = (_ask(test, name, p) for p in (ends[:, 0], ends.mean(axis=1), ends[:, 1]))
-    curved = bulges(nodes, boundary) > ROUNDING * np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1)
-    chosen = start & end & (middle | curved)
+    start, end = mesh.nodes[mesh.boundary.T]
+    at_start, at_middle, at_end = (_ask(test, name, p) for p in (start, (start + end) / 2, end))
+    curved = bulges(mesh.nodes, mesh.boundary) > ROUNDING * norm(end - start)
+    chosen = at_start & at_end & (at_middle | curved)
     if not chosen.any():
-        (x0, y0), (x1, y1) = ends.min(axis=(0, 1)), ends.max(axis=(0, 1))
+        x, y = start.T
         raise ProblemError(
-            f"{name} is true at both ends of no side of the outline, which spans x = {x0:g} to "
-            f"{x1:g} and y = {y0:g} to {y1:g}. Check the units, and allow for rounding: write "
-            "np.isclose(x, 2), not x == 2."
+            f"{name} is true at both ends of no side of the outline, which spans x = {x.min():g} "
+            f"to {x.max():g} and y = {y.min():g} to {y.max():g}. Check the units, and allow for "
+            "rounding: write np.isclose(x, 2), not x == 2."
         )
-    return boundary[chosen]
+    return mesh.boundary[chosen]
 
 
 def _ask(test: Callable[..., ArrayLike], name: str, points: Array) -> Mask:
@@ -305,43 +351,3 @@ def _ask(test: Callable[..., ArrayLike], name: str, points: Array) -> Mask:
     if result.dtype != bool or result.ndim != 1:
         raise ProblemError(f"{name} must give True or False, {example}, not {result[0]}.")
     return result
-
-
-def interpolation(mesh: Mesh, points: Array) -> tuple[Matrix, Array]:
-    """Return the matrix that takes nodal values to the points, and how far outside each is.
-
-    A point outside the mesh takes the value at the nearest point of the boundary.
-    """
-    nodes, weights = np.zeros((len(points), 3), dtype=int), np.zeros((len(points), 3))
-    gaps = np.full(len(points), np.inf)
-    if len(points):
-        corners = mesh.nodes.T.take(mesh.triangles.T, axis=1)
-        low, high = corners.min(axis=1).T, corners.max(axis=1).T
-        near = np.flatnonzero(((low <= points.max(0)) & (high >= points.min(0))).all(axis=1))
-        low, high = low[near], high[near]
-        cell, point = within(points, (low + high) / 2, 0.501 * np.linalg.norm(high - low, axis=1))
-        N = _shares(mesh.nodes[mesh.triangles[near[cell]]], points[point])
-        inside = N.min(axis=1) >= -1e-12
-        cell, point = near[cell[inside]], point[inside]
-        point, first = np.unique(point, return_index=True)
-        nodes[point], weights[point], gaps[point] = mesh.triangles[cell[first]], N[inside][first], 0
-
-    start, end = (mesh.nodes[mesh.boundary] @ [1, 1j]).T
-    outside = np.flatnonzero(gaps)
-    for batch in np.array_split(outside, 1 + len(outside) * len(start) // 1_000_000):
-        offset = (points[batch] @ [1, 1j])[:, None] - start
-        s = np.clip((offset / (end - start)).real, 0, 1)
-        distances = abs(offset - s * (end - start))
-        best = np.arange(len(batch)), distances.argmin(axis=1)
-        nodes[batch] = mesh.boundary[best[1]][:, [0, 1, 1]]
-        weights[batch, 0], weights[batch, 1], gaps[batch] = 1 - s[best], s[best], distances[best]
-    rows = np.repeat(np.arange(len(points)), 3)
-    shape = len(points), len(mesh.nodes)
-    return sparse.csr_array((weights.ravel(), (rows, nodes.ravel())), shape=shape), gaps
-
-
-def _shares(corners: Array, points: Array) -> Array:
-    """Return the share of each triangle's area that lies between its point and each side."""
-    rays = (corners - points[:, None]) @ [1, 1j]
-    parts = (rays[:, [1, 2, 0]].conj() * rays[:, [2, 0, 1]]).imag
-    return parts / parts.sum(axis=1, keepdims=True)

@@ -1,4 +1,8 @@
-"""Direct solution of sparse linear systems: factor once, solve many times."""
+"""Direct solution of sparse linear systems: factor once, solve many times.
+
+`factor` looks at where a matrix has entries. A diagonal matrix needs only a division, a
+tridiagonal one goes to LAPACK's form of the Thomas algorithm, and any other to SuperLU's sparse LU.
+"""
 
 import math
 
@@ -12,7 +16,11 @@ from scipy.sparse.linalg import splu
 from pdelib.errors import ProblemError
 from pdelib.kinds import Array, Matrix, Solver
 
-MAX_BYTES = 4e9
+MAX_BYTES = 4e9  # what a solver may use: half the memory of a small laptop
+BYTES_PER_ENTRY = 12  # a sparse matrix holds a float and a 32-bit index for each
+MAX_ROUNDING = 1e-3  # the share of an answer that may be rounding error
+MOST_DIAGONALS = 5  # as in the five-point molecule. With more, multiplying by rows is as quick
+UNIFORM = 1e-12  # values that differ by less than this share are equal, but for rounding
 SINGULAR = (
     "These equations have no single solution. Check for a negative c in Robin, a negative "
     "decay, or an h too small to fix the temperature level."
@@ -25,8 +33,9 @@ class TooLarge(ProblemError):
 
 def limit_factor(unknowns: int, dimensions: int, cure: str = "Use a larger dx.") -> None:
     """Refuse a sparse factorisation that would not fit, from the usual growth of its fill-in."""
+    # The entries in a row of the factors, for a rod, a plate and a box.
     per_row = (3, 4.5 * math.log2(unknowns + 1), 28 * unknowns ** (1 / 3))[dimensions - 1]
-    size = 12 * unknowns * per_row
+    size = BYTES_PER_ENTRY * unknowns * per_row
     if size > MAX_BYTES:
         raise TooLarge(
             f"Factorising the equations of {unknowns:,} nodes would take about "
@@ -40,7 +49,7 @@ def tridiagonal(lower: Array, diagonal: Array, upper: Array) -> Solver:
         return _sparse_lu(np.diag(diagonal) + np.diag(lower, -1) + np.diag(upper, 1))
     if lower is upper or np.array_equal(lower, upper):
         d, e, failed = lapack.dpttrf(diagonal, lower)
-        if not failed:  # it is positive definite
+        if not failed:  # it is positive definite, so it needs no pivoting, which is slower
             return lambda b: lapack.dpttrs(d, e, b)[0]
     *factors, failed = lapack.dgttrf(lower, diagonal, upper)
     if failed:
@@ -62,7 +71,8 @@ def factor(matrix: Matrix | ArrayLike) -> Solver:
     """Factor a sparse matrix in the cheapest way, and return a function that solves with it."""
     matrix = sparse.csr_array(matrix)
     lower, diagonal, upper = (matrix.diagonal(k) for k in (-1, 0, 1))
-    if sum(map(np.count_nonzero, (lower, diagonal, upper))) < np.count_nonzero(matrix.data):
+    in_band = sum(map(np.count_nonzero, (lower, diagonal, upper)))
+    if in_band < np.count_nonzero(matrix.data):
         return _sparse_lu(matrix)
     if diagonal.all() and not (lower.any() or upper.any()):
         return lambda b: b / diagonal
@@ -74,7 +84,7 @@ def product(matrix: Matrix) -> Solver:
     n = matrix.shape[0]
     rows = np.repeat(np.arange(n), np.diff(matrix.indptr))
     offsets = np.flatnonzero(np.bincount(matrix.indices - rows + n)) - n
-    if not 0 < len(offsets) <= 5:
+    if not 0 < len(offsets) <= MOST_DIAGONALS:
         return matrix.__matmul__
     diagonals = [matrix.diagonal(k) for k in offsets]
     if offsets.tolist() == [-1, 0, 1] and np.array_equal(diagonals[0], diagonals[2]):
@@ -83,13 +93,14 @@ def product(matrix: Matrix) -> Solver:
 
 
 def _is_uniform(values: Array) -> bool:
-    return bool(np.ptp(values) <= 1e-12 * abs(values[0]))
+    return bool(np.ptp(values) <= UNIFORM * abs(values[0]))
 
 
 def factor_in_order(matrix: Matrix) -> Solver:
     """Factor a mesh's matrix in an order that keeps neighbours close, which is much quicker."""
     order = reverse_cuthill_mckee(sparse.csr_array(matrix), symmetric_mode=True)
-    solve, back = factor(matrix[order][:, order]), np.argsort(order)
+    solve = factor(matrix[order][:, order])
+    back = np.argsort(order)
     return lambda b: solve(b[order])[back]
 
 
@@ -99,7 +110,7 @@ def limit_rounding(magnification: float) -> None:
     Rounding a node's own coefficient acts as a tiny source there. `magnification` is the largest
     temperature that results if every node has a source equal to that coefficient.
     """
-    if not magnification * np.finfo(float).eps < 1e-3:
+    if not magnification * np.finfo(float).eps < MAX_ROUNDING:  # NaN is refused too
         raise ProblemError(
             "Rounding errors would spoil the answer, because almost nothing sets the temperature "
             "level. Look for a tiny h, conductivities many powers of ten apart, or a strong flow "
@@ -113,8 +124,8 @@ def _sparse_lu(matrix: Matrix | Array) -> Solver:
         return splu(
             compressed_columns(matrix),
             permc_spec="MMD_AT_PLUS_A",
-            diag_pivot_thresh=0.001,
-            relax=1,
+            diag_pivot_thresh=0.001,  # keep to that order unless a pivot is tiny
+            relax=1,  # this and the next suit matrices with only a few entries in a row
             panel_size=4,
             options={"SymmetricMode": True},
         ).solve
@@ -126,8 +137,7 @@ def _sparse_lu(matrix: Matrix | Array) -> Solver:
 
 def compressed_columns(matrix: Matrix | Array) -> sparse.csc_array:
     """Return the matrix in the form that SuperLU takes, with 32-bit indices."""
-    m = sparse.csc_array(matrix)
-    return sparse.csc_array(
-        (m.data, m.indices.astype(np.intc, copy=False), m.indptr.astype(np.intc, copy=False)),
-        shape=m.shape,
-    )
+    columns = sparse.csc_array(matrix)
+    columns.indices = columns.indices.astype(np.intc, copy=False)
+    columns.indptr = columns.indptr.astype(np.intc, copy=False)
+    return columns
