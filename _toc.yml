@@ -12,6 +12,7 @@ parts:
       - file: book/ch29/29_3_boundaries
       - file: book/ch29/29_4_control_volumes
       - file: book/ch29/29_5_software
+      - file: book/practice/ch29
   - caption: 30 Parabolic equations
     chapters:
       - file: book/ch30/30_1_heat_equation
@@ -19,12 +20,14 @@ parts:
       - file: book/ch30/30_3_implicit
       - file: book/ch30/30_4_crank_nicolson
       - file: book/ch30/30_5_two_dimensions
+      - file: book/practice/ch30
   - caption: 31 Finite elements
     chapters:
       - file: book/ch31/31_1_general_approach
       - file: book/ch31/31_2_one_dimension
       - file: book/ch31/31_3_two_dimensions
       - file: book/ch31/31_4_software
+      - file: book/practice/ch31
   - caption: Applications
     chapters:
       - file: book/applications/reactor
@@ -42,8 +45,10 @@ parts:
   - caption: The course
     chapters:
       - file: book/assignments/index
+      - file: book/practice/projects
       - file: book/reference/problems
       - file: book/instructors
+      - file: book/practice/papers
   - caption: Reference
     chapters:
       - file: book/reference/library

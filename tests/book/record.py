@@ -4,6 +4,7 @@ Usage: python tests/book/record.py [NOTEBOOK ...]    (by default, every notebook
 """
 
 import os
+import re
 import sys
 from pathlib import Path
 
@@ -46,7 +47,7 @@ def tidy(notebook):
                 output.data = {
                     kind: text
                     for kind, text in output.data.items()
-                    if kind.startswith("text/") and "data:image/" not in text
+                    if kind.startswith("text/") and not re.search("data:(image|text)/", text)
                 }
                 output.metadata = {}
             trim_traceback(output)

@@ -10,7 +10,7 @@ from .project import ROOT, pages
 
 KINDS = {"by hand", "by computer", "to think about"}
 NOTEBOOKS = [page for page in pages() if (ROOT / f"{page}.ipynb").exists()]
-LESSONS = [page for page in NOTEBOOKS if not re.match("book/(welcome|reference/)", page)]
+LESSONS = [page for page in NOTEBOOKS if not re.match("book/(welcome|reference/|practice/)", page)]
 
 
 def cells_of(page):

@@ -5,7 +5,7 @@ To edit a page you need nothing in this folder: see book/reference/contributing.
 
 from sphinx.application import Sphinx
 
-MODULES = ["exercises", "figures", "folds", "labs", "questions", "source", "units"]
+MODULES = ["exercises", "figures", "folds", "labs", "practice", "questions", "source", "units"]
 
 
 def setup(app: Sphinx) -> dict[str, bool]:

@@ -63,6 +63,7 @@ def publish(app: Sphinx, error: Exception | None) -> None:
     listed = {name: path for name, path in (pages(app) | offered(app)).items() if path.is_file()}
     # Only what the site shows goes in the wheel: never a stray notebook, or a folder of grades.
     tools = [*root.glob("_*.yml"), *root.glob("book/_ext/**/*"), *root.glob("book/_static/**/*")]
+    tools += root.glob("book/practice/questions/**/*.py")
     tools = [path for path in tools if path.is_file() and path.suffix != ".pyc"]
     shutil.rmtree(site / "wheels", ignore_errors=True)
     pack_pdelib(listed | {p.relative_to(root).as_posix(): p for p in tools}, site / "wheels")
