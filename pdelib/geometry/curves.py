@@ -4,8 +4,8 @@ A curve runs from s = 0 to s = 1. Points are arrays whose last axis holds x and 
 that are closer than `tol` count as one.
 
 To find the outline of a shape, `split` cuts its curves wherever they meet. Each part then has one
-thing all along its left and one all along its right, so a test point on each side says whether
-the part is on the outline.
+thing all along its left and one all along its right, so a probe (a test point) on each side says
+whether the part is on the outline.
 """
 
 from collections.abc import Callable

@@ -132,8 +132,9 @@ def _model(cards: list[Card]) -> tuple[Array, list[Block]]:
             node_sets.add(options.get("NSET", ""), [int(row[0]) for row in rows])
         elif keyword == "ELEMENT":
             kind = _kind(options["TYPE"])
-            require_triangles({kind, "triangle"})
-            elements, columns = (lines, 3) if kind == "line" else (triangles, 4)
+            require_triangles({kind, "triangle"})  # the triangles may be on a later card
+            elements = lines if kind == "line" else triangles
+            columns = 3 if kind == "line" else 4  # the element's number, and then its nodes
             numbers = [int(word) for row in rows for word in row]  # a row may run over two lines
             table = np.reshape(numbers, (-1, columns)).tolist()
             elements |= {row[0]: row[1:] for row in table}
@@ -144,7 +145,7 @@ def _model(cards: list[Card]) -> tuple[Array, list[Block]]:
             element_sets.read(card)
         elif keyword == "INSTANCE" and rows:
             shift = _xyz(rows[0])
-    node_sets.pop("", None)
+    node_sets.pop("", None)  # what was listed without a set
     element_sets.pop("", None)
     for numbers in element_sets.values():
         for number in numbers:

@@ -2,8 +2,8 @@
 
 The mesher covers the plate's whole rectangle with triangles, and follows each curve with chords:
 straight sides between nodes on the curve. The chords fence the triangles into faces. Each face is
-all of one region, or all hole, and a test point beside one of its curves says which. Testing a
-triangle's centre would not do, because that can lie between a chord and its arc.
+all of one region, or all hole, and a probe (a test point) beside one of its curves says which.
+Testing a triangle's centre would not do, because that can lie between a chord and its arc.
 """
 
 from collections.abc import Callable, Sequence
@@ -55,7 +55,7 @@ class Layout:
 
     @cached_property
     def probes(self) -> Array:
-        """A test point to the left of each curve, and one to its right."""
+        """A probe to the left of each curve, and one to its right."""
         return side_probes(self.curves, self.tol)
 
     @property
@@ -119,19 +119,19 @@ def keep_material(
     face = connected_groups(len(triangles), one[unfenced] // 3, other[unfenced] // 3)
 
     # There is material on the left of every chord, and on the right of those inside the plate.
-    # Each such side gives its curve's test point to its face. A face that gets none is a hole.
+    # Each such side gives its curve's probe to its face. A face that gets none is a hole.
     sides = np.append(left, right[~on_outline])
-    side_points = np.vstack([plate.probes[curve_of, 0], plate.probes[curve_of[~on_outline], 1]])
-    face_points = np.full((face.max() + 1, 2), np.nan)
-    face_points[face[sides // 3]] = side_points
-    probes = face_points[face]
+    probe_of_side = np.vstack([plate.probes[curve_of, 0], plate.probes[curve_of[~on_outline], 1]])
+    probe_of_face = np.full((face.max() + 1, 2), np.nan)
+    probe_of_face[face[sides // 3]] = probe_of_side
+    probes = probe_of_face[face]
     solid = np.isfinite(probes[:, 0])
 
     # If the fence has a gap, a face reaches round to the far side of a curve.
-    wrong = (sides < 0) | plate.in_different_regions(side_points, probes[sides // 3])
+    wrong = (sides < 0) | plate.in_different_regions(probe_of_side, probes[sides // 3])
     wrong[: len(chords)] |= on_outline & (right >= 0) & solid[right // 3]
     if wrong.any():
-        raise cannot_mesh(side_points[wrong][0])
+        raise cannot_mesh(probe_of_side[wrong][0])
 
     # Material that meets at a single point passes no heat, so each part gets its own node.
     labels = triangles  # the corners that have one label become one node

@@ -31,6 +31,7 @@ AREA_ERROR = 0.0095  # the share of a region that chords may cut off or add: jus
 SPLIT_ROUNDS = 20  # of step 3. By then a chord may be a millionth as long, and near to rounding
 AREA_ROUNDS = 7  # of step 5. Each divides the error in area by 4
 FINEST = (1e-6, 3e-5, 1e-3)  # spacings to try, in plate sizes. Rounding spoils smaller triangles
+LEFT_OVER = 1e-6  # this much of a cell is rounding error, and earns no further chord
 SAMPLES = 8  # points on each chord at which to look for grid nodes that are too near
 #: Corners far outside a plate of size 1. They keep its straight sides off the convex hull, where
 #: Qhull would make flat triangles from nodes that are in line.
@@ -74,7 +75,7 @@ def _first_cuts(plate: Layout, curve: Curve) -> Array:
     if isinstance(curve, Arc):
         steps = np.maximum(steps, np.diff(s) * abs(curve.sweep) / LONGEST_ARC)
     along = np.append(0, np.cumsum(steps))
-    chords = max(int(along[-1] + 1 - 1e-6), 1)  # round up, unless only rounding error is left over
+    chords = max(int(along[-1] + 1 - LEFT_OVER), 1)
     return np.interp(np.linspace(0, along[-1], chords + 1), along, s)
 
 
@@ -231,7 +232,8 @@ def _intruders(nodes: Array, used: Mask, chords: Indices) -> tuple[Indices, Mask
     to_a, to_b = as_complex(nodes[chords[chord].T] - nodes[node])
     angle = abs(np.angle(to_a * to_b.conj()))
 
-    intruder, widest = np.full(len(chords), -1), np.zeros(len(chords))
+    intruder = np.full(len(chords), -1)
+    widest = np.zeros(len(chords))
     order = np.argsort(angle)  # the widest angle is written last, and so it stays
     intruder[chord[order]] = node[order]
     widest[chord[order]] = angle[order]

@@ -228,7 +228,8 @@ def grade(plate: Layout, seeds: Seeds, finest: float) -> Grading:
     unresolved = seeds.points[seeds.needed.argmin()] if seeds.needed.min() < finest else None
 
     # The nodes are the boxes' corners. Each needs room in proportion to its smallest box.
-    corners = boxes[:, [[0, 0], [1, 0], [1, 1], [0, 1]], [0, 1]].reshape(-1, 2)
+    (i0, j0), (i1, j1) = boxes.transpose(1, 2, 0)
+    corners = np.column_stack([i0, j0, i1, j0, i1, j1, i0, j1]).reshape(-1, 2)
     _, first, node_of = np.unique(as_complex(corners), return_index=True, return_inverse=True)
     nodes = plate.from_cells(corners[first])
     low, high = plate.from_cells(boxes).swapaxes(0, 1)
@@ -271,7 +272,8 @@ def _halve_cells(plate: Layout, spacing: Spacing) -> tuple[Array, Indices, float
             break
         # Cut each of them across its longer side.
         lower, upper = boxes[now], boxes[now]
-        rows, axis = np.arange(len(lower)), sizes[now].argmax(axis=1)
+        rows = np.arange(len(lower))
+        axis = sizes[now].argmax(axis=1)
         lower[rows, 1, axis] = upper[rows, 0, axis] = lower[rows, :, axis].mean(axis=1)
         halves = np.vstack([lower, upper])
         boxes = np.vstack([boxes[~now], halves])

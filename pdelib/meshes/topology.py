@@ -208,7 +208,8 @@ def _overlap_points(nodes: Array, boundary: Indices) -> np.ndarray:
     straddles = (a.imag * b.imag < 0) & (clearance > CLOSE * abs(second))
     steep = abs(second.imag) > abs(second.real)  # the chords of a seam cross at a shallow angle
     crosses = straddles & (steep | ~on_seam[pairs].any(axis=1))
-    first, a, second = pairs[crosses, 0], a[crosses], second[crosses]
+    a, second = a[crosses], second[crosses]
+    first = pairs[crosses, 0]
     s = (a - second * a.imag / second.imag).real  # where the second meets the first's line
     left_of_both = EXACT * 1j * (1 + second / abs(second))
     inside_crossings = start[first] + along[first] * (s + left_of_both)
