@@ -49,6 +49,7 @@ parts:
       - file: book/reference/problems
       - file: book/instructors
       - file: book/practice/papers
+      - file: book/hosting
   - caption: Reference
     chapters:
       - file: book/reference/library

@@ -4,10 +4,9 @@ from pdelib.course.checks import attempt, expect
 
 __all__ = ["attempt", "expect"]
 
-# The way through `pdelib grade`, which grading.py drives:
-#   whose files     downloads, layouts, guessing, submissions
-#   what to run     master, notebooks, names, merge
-#   running it      exam, kernel, workspace, inside/, rehearsal, fingerprint
-#   the result      scoring, results, answers, pictures
-#   grades.csv      tables, sheet, marks, memory, recovery, renaming, format1
-#   handing back    prose, pages, summary, gradebook, upload
+# Start at grading.py, which takes a class through the stages of the week. Each has a folder,
+# and imports only from those above it in this list:
+#   download/   whose files are these?
+#   running/    run one notebook with the master's tests, and score it
+#   marks/      keep grades.csv, with all that the instructor has typed in it
+#   reports/    write the pages, and the files to upload

@@ -3,27 +3,22 @@
 import argparse
 import importlib.util
 import io
-import os
 import signal
 import sys
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 
 from pdelib import __version__
 from pdelib.course.copying import copy_book
-from pdelib.course.files import CourseError, from_disk
+from pdelib.course.files import CourseError
 from pdelib.errors import missing_extra
 
-LAYOUTS = (
-    "auto",
-    "canvas",
-    "moodle",
-    "blackboard",
-    "brightspace",
-    "gradescope",
-    "folders",
-    "files",
-)
+LAYOUTS = "auto canvas moodle blackboard brightspace gradescope folders files".split()
+GRADING_EXTRA = "nbgrader ipykernel psutil turbohtml sphinx-mathjax-offline".split()
+TIMEOUT = 20  # processor seconds for a cell: several times what the slowest sound answer needs
+MEMORY = 1000  # MB for a student, so that a laptop can grade on all its cores
+INTERRUPTED = 130  # the exit status that shells give to Ctrl+C
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -39,7 +34,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 1
     except KeyboardInterrupt:
         print("\npdelib: interrupted. Run the same command to carry on.", file=sys.stderr)
-        return 130
+        return INTERRUPTED
     finally:
         signal.signal(signal.SIGTERM, previous)
     return 0
@@ -54,7 +49,7 @@ def _parser() -> argparse.ArgumentParser:
     copy.set_defaults(run=lambda args: copy_book(args.folder))
     copy.add_argument("folder", type=Path, metavar="DIR", help="where the copy goes")
 
-    assign = commands.add_parser("assign", help="write the student version of a master notebook")
+    assign = commands.add_parser("assign", help="check a master, and write its student version")
     assign.set_defaults(run=_assign)
     add = assign.add_argument
     add("masters", type=Path, nargs="+", metavar="MASTER.ipynb", help="with solutions and tests")
@@ -75,9 +70,10 @@ def _parser() -> argparse.ArgumentParser:
     add("--column", default="", metavar="NAME", help="the gradebook's column, if it is in doubt")
     add("--scale", action="store_true", help="scale the totals to that column's maximum")
     add("--layout", choices=LAYOUTS, type=str.lower, help="how the files are named (auto)")
-    add("--timeout", type=_positive, default=20, metavar="S", help="processor seconds a cell (20)")
-    add("--memory", type=_positive, default=1000, metavar="MB", help="for each student (1000)")
-    add("--jobs", type=_positive, metavar="N", help="students graded at once (one for each core)")
+    limit = partial(add, type=_positive)
+    limit("--timeout", default=TIMEOUT, metavar="S", help=f"processor seconds a cell ({TIMEOUT})")
+    limit("--memory", default=MEMORY, metavar="MB", help=f"for each student ({MEMORY})")
+    limit("--jobs", metavar="N", help="students graded at once (one for each core)")
     add("--data", type=Path, metavar="DIR", help="files to copy beside each notebook as it runs")
     add("--regrade", action="store_true", help="run unchanged notebooks again too")
     return parser
@@ -89,8 +85,8 @@ def _positive(text: str) -> int:
     return int(text)
 
 
-def _need_grading_extra(purpose: str, *more: str) -> None:
-    if not all(map(importlib.util.find_spec, ("nbgrader", "ipykernel", "psutil", *more))):
+def _need_grading_extra(purpose: str) -> None:
+    if not all(map(importlib.util.find_spec, GRADING_EXTRA)):
         raise missing_extra("grading", purpose)
     # jsonschema loads this if it can, which takes seconds, to check a format that no notebook has.
     sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
@@ -98,22 +94,13 @@ def _need_grading_extra(purpose: str, *more: str) -> None:
 
 def _assign(args: argparse.Namespace) -> None:
     _need_grading_extra("Writing a student version")
-    from pdelib.course.master import Master
+    from pdelib.course.grading import Settings, hand_out
 
-    for master in [Master(path) for path in args.masters]:
-        print(f"Wrote {master.assign(args.out)}")
+    hand_out(args.masters, args.out, Settings(TIMEOUT, MEMORY))
 
 
 def _grade(args: argparse.Namespace) -> None:
-    _need_grading_extra("Grading", "turbohtml")
-    from pdelib.course.grading import Options, grade_class
-    from pdelib.course.kernel import Settings
-    from pdelib.course.master import Master
+    _need_grading_extra("Grading")
+    from pdelib.course.grading import grade_class
 
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    settings = Settings(args.timeout, args.memory, args.data)
-    if (args.column or args.scale) and not args.gradebook:
-        raise CourseError("--column and --scale need --gradebook.")
-    jobs, column = args.jobs or cores or 1, from_disk(args.column)
-    options = Options(jobs, args.regrade, args.layout, args.gradebook, column, args.scale)
-    grade_class(Master(args.master), args.submissions, args.out, settings, options)
+    grade_class(args)

@@ -1,8 +1,11 @@
 """Write out the book's notebooks and configuration, keeping any file that is already there."""
 
+import re
 from pathlib import Path
 
 from pdelib.course.files import CourseError
+
+LEFT_OUT = re.compile(r"^book/assignments/source/|/\.|/__")  # the solutions, and what tools leave
 
 
 def book_files() -> dict[Path, Path]:
@@ -13,12 +16,7 @@ def book_files() -> dict[Path, Path]:
         raise CourseError("This installation has no book. Install pdelib again.")
     found = [root / "_config.yml", root / "_toc.yml", *sorted((root / "book").rglob("*"))]
     places = {path.relative_to(root): path for path in found if path.is_file()}
-    return {
-        place: path
-        for place, path in places.items()
-        if not place.is_relative_to("book/assignments/source")  # the solutions
-        and not any(part.startswith((".", "__")) for part in place.parts)
-    }
+    return {place: path for place, path in places.items() if not LEFT_OUT.search(place.as_posix())}
 
 
 def copy_book(folder: Path) -> None:
@@ -27,7 +25,8 @@ def copy_book(folder: Path) -> None:
         raise CourseError(f"{folder} is a file. Name a folder.")
     written = 0
     for place, source in book_files().items():
-        target, content = folder / place, source.read_bytes()
+        target = folder / place
+        content = source.read_bytes()
         target.parent.mkdir(parents=True, exist_ok=True)
         try:
             with target.open("xb") as file:

@@ -4,12 +4,13 @@ import hashlib
 import json
 import os
 import re
-import sys
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
-FORMAT = 2  # of the files in DIR/state; every later release must still read each earlier format
+FORMAT = 3  # of the files in DIR/state; every later release must still read each earlier format
+LONGEST_NAME = 60  # characters: Windows allows a whole path only 260
+SHORT = 8  # digits of a fingerprint, which are enough to tell apart the files of one class
 Warn = Callable[[str], None]
 
 
@@ -39,16 +40,14 @@ def digest(*values: object) -> str:
 
 def file_name(student: str) -> str:
     """The student's name as a file name that every system takes, different for each student."""
-    safe = re.sub(r"[^\w ,.()'-]|^[ .-]|[ .]$", "_", student[:60])
+    safe = re.sub(r"[^\w ,.()'-]|^[ .-]|[ .]$", "_", student[:LONGEST_NAME])
     if re.match(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", safe, re.IGNORECASE):  # Windows devices
         safe = f"_{safe}"
-    return safe if safe == student else f"{safe}-{digest(student)[:8]}"
+    return safe if safe == student else f"{safe}-{digest(student)[:SHORT]}"
 
 
 def to_disk(name: str) -> str:
     """A file name that is stored as UTF-8, even where the locale is ASCII."""
-    if sys.getfilesystemencoding() == "utf-8":
-        return name
     return os.fsdecode(name.encode("utf-8", "replace"))
 
 
@@ -63,7 +62,7 @@ def from_disk(name: str) -> str:
 
 def save_state(path: Path, state: Mapping[str, object]) -> None:
     """Store `state` with its format version."""
-    write(path, json.dumps({**state, "format": FORMAT}, indent=1) + "\n")
+    write(path, json.dumps({"format": FORMAT, **state}, indent=1) + "\n")
 
 
 def load_state(path: Path) -> dict[str, Any]:

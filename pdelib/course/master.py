@@ -44,7 +44,8 @@ class Master:
     """A checked master. Its ``notebook`` and ``handout`` have the same cells in the same order."""
 
     def __init__(self, path: Path) -> None:
-        self.path, self.name = path, from_disk(path.name)
+        self.path = path
+        self.name = from_disk(path.name)
         try:
             text = json.dumps(json.loads(path.read_bytes()))  # json copes with byte-order marks
             self.notebook = nbformat.reads(text, as_version=4)
@@ -60,30 +61,35 @@ class Master:
             raise CourseError(f"{path} is a student version. Give the master, with the solutions.")
         self.title, self.questions = self._read_questions()
         self.max_score = sum(question.points for question in self.questions if question.automatic)
-        self.max_total = sum(question.points for question in self.questions)
+        self.points = {question.name: question.points for question in self.questions}
+        self.max_total = sum(self.points.values())
+        self.is_marked_by_hand = any(map(is_written, self.cells))
         self.handout = self._make_handout()
 
     def _read_questions(self) -> tuple[str, list[Question]]:
         questions: list[Question] = []
-        headings, prompt = [], ""
+        headings = []
+        prompt = ""
         ids = {grade_id(cell).lower() for cell in self.cells}
         for cell in self.cells:
             if cell.cell_type == "markdown" and not utils.is_solution(cell):
                 headings += HEADING.findall(cell.source)
                 prompt = HEADING.sub("", cell.source).strip()
             if utils.is_grade(cell) or utils.is_task(cell):
-                name, points = grade_id(cell), float(cell.metadata.nbgrader.get("points", 0))
+                name = grade_id(cell)
+                points = float(cell.metadata.nbgrader.get("points", 0))
+                automatic = is_test(cell)
                 if name.lower() in (*COLUMNS, "comment", *(q.name.lower() for q in questions)):
                     raise CourseError(f"{self.path}: a question cannot have the ID '{name}'.")
-                heading, model = "".join(headings[-1:]), "" if is_test(cell) else cell.source
                 if not math.isfinite(points):
                     raise CourseError(f"{self.path}: '{name}' cannot be worth {points} points.")
-                if is_test(cell) and has_tag(cell, "skip-execution"):
+                if automatic and has_tag(cell, "skip-execution"):
                     raise CourseError(f"{self.path}: the test '{name}' is tagged skip-execution.")
                 column = name
                 while column.lower() in TOTALS or (column != name and column.lower() in ids):
                     column += "_question"
-                automatic = is_test(cell)
+                heading = "".join(headings[-1:])
+                model = "" if automatic else cell.source
                 questions.append(Question(name, column, points, automatic, heading, prompt, model))
         if not questions:
             raise CourseError(f"{self.path} has no questions: no cell has nbgrader points.")

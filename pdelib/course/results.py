@@ -1,6 +1,6 @@
 """One student's result: plain data, as it is stored in DIR/state/students."""
 
-from typing import TypedDict
+from typing import NotRequired, TypedDict
 
 NOT_GRADED = "not graded, run again"
 
@@ -15,7 +15,7 @@ class Shown(TypedDict):
 
 
 class Result(TypedDict):
-    """One student's points, and all that the pages show. The last four are those of `Writing`."""
+    """One student's points, and all that the pages show. `Writing` explains four of the fields."""
 
     notes: list[str]
     scores: dict[str, float]
@@ -25,6 +25,8 @@ class Result(TypedDict):
     figures: dict[str, list[str]]
     elsewhere: str
     pictures: dict[str, str]
+    files: NotRequired[str]  # the two fingerprints of the `Submission`, once it has been graded
+    contents: NotRequired[str]
 
 
 def unscored(*notes: str) -> Result:

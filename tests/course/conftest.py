@@ -60,5 +60,5 @@ def no_kernel(monkeypatch):
         scores = {double: 0.0 if wrong else 2.0, square: 3.0} if work.notebooks else {}
         return unscored() | {"scores": scores, "messages": dict.fromkeys(scores, "")}
 
-    monkeypatch.setattr(grading, "rehearse", lambda master, settings, warn: settings)
+    monkeypatch.setattr(grading, "check_master", lambda master, settings, warn: settings)
     monkeypatch.setattr(grading, "score_submission", score)

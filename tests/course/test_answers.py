@@ -8,13 +8,13 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from pdelib.course.answers import Writing
-from pdelib.course.downloads import File
-from pdelib.course.kernel import Outcome
+from pdelib.course.download.archives import File
 from pdelib.course.master import Master
-from pdelib.course.merge import Plan
-from pdelib.course.notebooks import read_cells
-from pdelib.course.pictures import picture
+from pdelib.course.running.answers import Writing
+from pdelib.course.running.kernel import Outcome
+from pdelib.course.running.notebooks import read_cells
+from pdelib.course.running.pictures import picture
+from pdelib.course.running.plan import Plan
 
 from .helpers import DOUBLE, PROMPT, RIGHT, SQUARE, WHY, photograph, plain
 

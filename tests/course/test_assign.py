@@ -21,7 +21,9 @@ def changed(master, old, new):
     return json.loads(text.replace(old, new))
 
 
-def test_student_version_keeps_the_questions_and_drops_the_answers(master, save, tmp_path):
+def test_student_version_keeps_the_questions_and_drops_the_answers(
+    master, save, tmp_path, no_kernel
+):
     source = json.loads(master.path.read_bytes())
     source["cells"][3]["outputs"] = [{"output_type": "stream", "name": "stdout", "text": "secret"}]
     source["cells"][9]["attachments"] = {"secret.png": {"image/png": "AAAA"}}
@@ -68,7 +70,26 @@ def test_a_file_that_is_no_notebook_is_named(tmp_path, capsys, content):
     assert "a.ipynb" in capsys.readouterr().err
 
 
-def test_only_an_untouched_student_version_is_replaced(master, notebook, save, tmp_path, capsys):
+@pytest.mark.parametrize(
+    "old, new, status, said",
+    [
+        ("== 14", "== 15", 1, "not handed out. The master itself fails here, in 'q_double'"),
+        ("### END HIDDEN TESTS", "### END HIDDEN TESTS\\n1 == 2", 1, "it ends in False"),
+        ("SEVEN = 7", "SEVEN = int(open('7.txt').read())", 0, "could not be checked"),
+    ],
+)
+def test_a_master_is_run_before_it_is_handed_out(
+    master, save, tmp_path, capsys, old, new, status, said
+):
+    source = changed(master, old, new)
+    assert assign(save(tmp_path / "a.ipynb", source), tmp_path / "out") == status
+    assert said in capsys.readouterr().err
+    assert (tmp_path / "out").exists() == (status == 0)
+
+
+def test_only_an_untouched_student_version_is_replaced(
+    master, notebook, save, tmp_path, capsys, no_kernel
+):
     source = save(tmp_path / "a.ipynb", json.loads(master.path.read_bytes()))
     target = tmp_path / "out" / "a.ipynb"
     assert assign(source, target.parent) == 0

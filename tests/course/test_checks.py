@@ -1,5 +1,6 @@
 """The two functions that test cells call."""
 
+import re
 import sys
 
 import numpy as np
@@ -31,7 +32,7 @@ RIGHT = np.array([[1.25, 2.0, 3.0], [4.0, 5.0, 6.5]])
 def test_expect_diagnoses_without_giving_the_answer(got, hint):
     with pytest.raises(AssertionError, match=hint) as caught:
         expect("T", got, RIGHT, (-RIGHT, "Check the sign."))
-    assert "1.25" not in str(caught.value)
+    assert "1.25" not in re.sub("Your result: .*", "", str(caught.value))
 
 
 @pytest.mark.parametrize(
@@ -55,10 +56,36 @@ def test_a_mistake_may_be_known_by_a_part_but_the_whole_must_be_right():
     options = dict(at=np.s_[1, :2], otherwise="Print it.")
     with pytest.raises(AssertionError, match=r"yet\. Too warm\.$"):
         expect("T", RIGHT + 1, RIGHT, ([5, 6], "Too warm."), **options)
-    with pytest.raises(AssertionError, match=r"entry is \[0, 2\]\. Print it\.$"):
+    with pytest.raises(AssertionError, match=r"entry is \[0, 2\]\.\nT is not .* Print it\.$"):
         expect("T", RIGHT + [0, 0, 1], RIGHT, ([5, 6], "Too warm."), **options)
     with pytest.raises(AssertionError, match="shape"):
         expect("T", 5, RIGHT, ([5, 6], "Too warm."), **options)
+
+
+def test_a_failure_shows_the_input_the_result_and_one_hint():
+    def step(T, lam, stepper):
+        return T * lam, np.float64(1 / 3)
+
+    def halve():
+        """halves T"""
+
+    expect("An earlier result", attempt(abs, -1), 1)
+    got = attempt(step, np.array([[100.0, 7], [0, 3e-9]]), 0.1, halve)
+    expect("Its size", len(got), 2)
+    with pytest.raises(AssertionError) as caught:
+        expect("The share", [got[1]], [3], ([1 / 3], "Upside down."), ([1 / 3], "Another."))
+    assert type(caught.value) is AssertionError
+    assert caught.value._render_traceback_() == [
+        "Tried: step(T=array([[100.0, 7.0], [0.0, 3e-09]]), lam=0.1, stepper=<halves T>)",
+        "Your result: [0.333333]",
+        "The share is not right yet. Upside down.",
+    ]
+
+
+def test_a_huge_value_is_cut_short():
+    with pytest.raises(AssertionError) as caught:
+        expect("T", attempt(np.sqrt, np.arange(900.0).reshape(30, 30)), 0)
+    assert len(str(caught.value)) < 800
 
 
 def test_infinity_can_be_the_right_answer():

@@ -11,16 +11,13 @@ import time
 from contextlib import redirect_stdout
 from types import SimpleNamespace
 
-import nbformat
-import numpy as np
 import psutil
 import pytest
 
 from pdelib.course.cli import main
-from pdelib.course.kernel import Outcome, Settings, run_cells
-from pdelib.course.scoring import points
+from pdelib.course.running.kernel import Settings, run_cells
 
-from .helpers import DATA, RIGHT, WRONG, grade, sheet
+from .helpers import RIGHT, grade, sheet
 
 MARKUP = "<script>alert(1)</script>"
 
@@ -172,7 +169,7 @@ def test_an_upgrade_regrades_and_nothing_else_does(
     (tmp_path / "packages" / "numpy-1.0.dist-info").rename(tmp_path / "packages/numpy-9.dist-info")
     assert [resumed(), resumed()] == [False, True]
     (tmp_path / "pdelib").mkdir()  # the same version number, with other code
-    monkeypatch.setattr("pdelib.course.fingerprint.__file__", str(tmp_path / "pdelib/course/f.py"))
+    monkeypatch.setattr("pdelib.course.grading.__file__", str(tmp_path / "pdelib/course/f.py"))
     assert [resumed(), resumed()] == [False, True]
     (tmp_path / "pdelib" / "steady.py").write_text("mended = True")
     assert not resumed()
@@ -194,17 +191,6 @@ def test_an_ascii_locale_gives_the_same_files(master, notebook, save, tmp_path):
         "Ünal": "0",
     }
     assert (tmp_path / "é" / "feedback" / "Zoë 李.html").exists()
-
-
-def test_a_resubmission_is_graded_again_and_keeps_its_marks(
-    master, notebook, save, tmp_path, capsys, no_kernel
-):
-    shutil.copytree(DATA / "format_1", tmp_path, dirs_exist_ok=True)
-    save(tmp_path / "submissions" / "ana.ipynb", notebook(double=WRONG))
-    assert grade(master.path, tmp_path / "submissions", tmp_path / "out") == 0
-    assert "ana's files have changed" in capsys.readouterr().err
-    row = sheet(tmp_path / "out")["ana"]
-    assert (row["score"], row["why"]) == ("3", "3.5")
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs a signal that can be caught")
@@ -232,13 +218,6 @@ def test_an_interrupted_run_leaves_no_kernel_and_resumes(master, notebook, save,
     ] * 2
 
 
-@pytest.mark.parametrize("value", [0.5, np.float64(0.5), np.int64(0), np.array(0.5, np.float32)])
-def test_partial_credit_may_be_any_kind_of_number(value):
-    test = nbformat.v4.new_code_cell(metadata={"nbgrader": {"grade": True, "points": 2}})
-    test.metadata.nbgrader["solution"] = False
-    assert points(test, Outcome(value=repr(value))) == value
-
-
 def test_a_failing_master_grades_nobody_and_data_and_partial_credit_work(
     master, notebook, save, tmp_path, capsys
 ):
@@ -262,7 +241,7 @@ def test_kernels_also_work_over_loopback_ports_as_on_windows(tmp_path, monkeypat
     too_long_for_a_socket.mkdir()
     monkeypatch.setattr("tempfile.tempdir", str(too_long_for_a_socket))
     cell = "import ipykernel; ipykernel.get_connection_info(unpack=True)['ip']"
-    assert run_cells([cell], Settings(20, 1000))[0].value == "'127.0.0.1'"
+    assert run_cells([(cell, "")], Settings(20, 1000), "", {})[0].value == "'127.0.0.1'"
 
 
 def test_results_cannot_be_put_among_the_submissions(master, tmp_path, capsys):

@@ -4,14 +4,14 @@ import json
 
 import pytest
 
-from pdelib.course.answers import Writing
-from pdelib.course.exam import Exam
 from pdelib.course.files import CourseError
 from pdelib.course.master import Master
-from pdelib.course.merge import Plan
-from pdelib.course.names import definitions
-from pdelib.course.names import names as names_in
-from pdelib.course.notebooks import read_cells
+from pdelib.course.running.answers import Writing
+from pdelib.course.running.exam import Exam
+from pdelib.course.running.names import definitions
+from pdelib.course.running.names import names as names_in
+from pdelib.course.running.notebooks import read_cells
+from pdelib.course.running.plan import Plan
 
 from .helpers import DATA, DOUBLE, Q_DOUBLE, Q_SQUARE, RIGHT, SETUP, plain
 

@@ -6,10 +6,10 @@ import shutil
 
 import pytest
 
-from pdelib.course.pages import write_pages
-from pdelib.course.prose import render
+from pdelib.course.marks.sheet import Sheet
+from pdelib.course.reports.markdown import render
+from pdelib.course.reports.pages import write_pages
 from pdelib.course.results import unscored
-from pdelib.course.sheet import Sheet
 
 from .helpers import photograph
 
@@ -50,7 +50,7 @@ def opened(master, tmp_path_factory):
         for student, text in ANSWERS.items()
     }
     results["astray"] = unscored() | {"elsewhere": "At the *top*."}
-    write_pages(master, out, results, Sheet(out, master, print).update(results), pytest.fail)
+    write_pages(master, out, results, Sheet(out, master, print).update(results))
     with playwright.sync_playwright() as driver:
         offline = ["--host-resolver-rules=MAP * ~NOTFOUND"]
         browser = driver.chromium.launch(executable_path=path, args=offline)

@@ -11,11 +11,10 @@ from importlib.machinery import PathFinder
 import pytest
 
 from pdelib.course.files import CourseError
-from pdelib.course.kernel import Settings, run_cells
 from pdelib.course.master import Master
-from pdelib.course.notebooks import read_cells
-from pdelib.course.rehearsal import rehearse
-from pdelib.course.scoring import score_notebook
+from pdelib.course.running.kernel import Settings, run_cells
+from pdelib.course.running.notebooks import read_cells
+from pdelib.course.running.scoring import check_master, score_notebook
 
 from .helpers import DOUBLE, Q_DOUBLE, Q_SQUARE, RIGHT, SETUP, SQUARE, WRONG, grade, plain, sheet
 
@@ -24,7 +23,7 @@ CASES = {}
 
 
 def score(master, made, settings=LIMITS):
-    return score_notebook(master, read_cells(json.dumps(made).encode()), settings)
+    return score_notebook(master, read_cells(json.dumps(made).encode()), settings, {})
 
 
 def case(points, *notes):
@@ -144,8 +143,7 @@ def expects_an_error_and_clears_the_namespace(cells):
 
 @case(
     5,
-    "missing package in double: 'only_theirs'",
-    "cell carried on: double (past what only the student's computer has)",
+    "cell carried on: double (past ModuleNotFoundError: No module named 'only_theirs')",
 )
 def imports_what_only_their_computer_has(cells):
     start = "import os, math\nimport only_theirs as t\nt.set_style()\nos.chdir('/no/such/folder')"
@@ -253,7 +251,7 @@ def test_a_test_that_must_share_the_students_names_still_works(changed):
     )
     own, made = changed({SQUARE: solution, Q_SQUARE: calls}, double=RIGHT, square="square = abs")
     warnings = []
-    settings = rehearse(own, LIMITS, warnings.append)
+    settings = check_master(own, LIMITS, warnings.append)
     assert settings.shared == {"q_square"} and warnings[0].endswith("disturb them: q_square.")
     assert score(own, made, settings)["messages"] == {"q_double": "", "q_square": "Use double."}
 
@@ -262,7 +260,7 @@ def test_a_test_that_must_share_the_students_names_still_works(changed):
 def test_the_masters_tags_are_obeyed(changed, tag, source):
     tests = {Q_DOUBLE: "assert double(1) == 2", Q_SQUARE: "assert square(3) == 9"}
     own, made = changed({SETUP: source} | tests, {SETUP: tag}, double=RIGHT, square="square = abs")
-    assert rehearse(own, LIMITS, pytest.fail) == LIMITS
+    assert check_master(own, LIMITS, pytest.fail).shared == set()
     result = score(own, made)
     assert (result["scores"], result["notes"]) == ({"q_double": 2, "q_square": 0}, [])
 
@@ -327,7 +325,9 @@ def test_a_students_own_files_are_there_but_hide_no_package(master, notebook, sa
 
 def test_a_worker_thread_leaves_no_socket_open(recwarn):
     with ThreadPoolExecutor(1) as pool:
-        runs = pool.map(lambda source: run_cells([source], LIMITS), ["1 + 1", "2 + 2"])
+        runs = pool.map(
+            lambda source: run_cells([(source, "")], LIMITS, "", {}), ["1 + 1", "2 + 2"]
+        )
         assert [outcome.value for [outcome] in runs] == ["2", "4"]
     gc.collect()
     assert [str(w.message) for w in recwarn if "event loop" in str(w.message)] == []

@@ -5,9 +5,8 @@ import json
 import pytest
 
 from pdelib.course.files import CourseError
+from pdelib.course.marks.sheet import Sheet
 from pdelib.course.master import Master
-from pdelib.course.recovery import recover
-from pdelib.course.sheet import Sheet
 
 from .helpers import read_csv, sheet, type_in, write_csv
 
@@ -22,7 +21,7 @@ def update(out, master, scores, warnings=None):
     }
     warnings = [] if warnings is None else warnings
     opened = Sheet(out, master, warnings.append)
-    recover(opened, list(results))
+    opened.put_back_lost(list(results))
     rows = opened.update(results)
     warnings += opened.faults
     return rows
@@ -214,7 +213,7 @@ def test_a_cleared_mark_stays_cleared_and_is_reported(master, tmp_path):
         if typed:
             type_in(tmp_path, {"ana": typed})
         row = update(tmp_path, master, {"ana": (2, 3)}, warnings)["ana"]
-    assert (row["why"], warnings) == ("", ["Cleared since the last run: ana's why (was '3')."])
+    assert (row["why"], warnings) == ("", ["Cleared: ana's why, which was '3'."])
 
 
 def test_a_second_column_called_total_is_kept_under_another_name(master, tmp_path):

@@ -29,7 +29,7 @@ def cells(rows, *columns):
     return {student: [row[name] for name in columns] for student, row in rows.items()}
 
 
-@pytest.mark.parametrize("name", ["format_1", "format_2"])
+@pytest.mark.parametrize("name", ["format_1", "format_2", "format_3"])
 def test_every_format_opens_with_its_marks_under_a_stricter_master(master, reopen, tmp_path, name):
     stricter = master.path.read_text(encoding="utf-8").replace("square(2) == 4", "square([2]) == 4")
     stricter = stricter.replace("return x**2", "return 4 if x == [2] else x**2")
@@ -39,9 +39,25 @@ def test_every_format_opens_with_its_marks_under_a_stricter_master(master, reope
         "ana": ["2", "2", "0", "3.5", "5.5", "Well argued."],
         "bo": ["1", "1", "0", "2", "3", ""],
     }
-    assert "have changed" not in warnings
+    assert "has changed" not in warnings
     page = (tmp_path / "out" / "feedback" / "ana.html").read_text(encoding="utf-8")
     assert "3.5 of 4" in page and "5.5 of 9" in page and "Well argued." in page
+
+
+@pytest.mark.parametrize("name", ["format_1", "format_2", "format_3"])
+def test_in_every_format_a_changed_answer_is_to_mark_again(reopen, tmp_path, monkeypatch, name):
+    shutil.copytree(DATA / name, tmp_path, dirs_exist_ok=True)
+    for student, old, new in [("ana", "linear", "cubic"), ("bo", "x * x", "x**2")]:
+        path = tmp_path / "submissions" / f"{student}.ipynb"
+        assert old in (text := path.read_text(encoding="utf-8"))
+        path.write_text(text.replace(old, new), encoding="utf-8")
+    with monkeypatch.context() as patch:  # interrupted, once the old results have been replaced
+        patch.setattr("pdelib.course.grading.follow_files", lambda *_: open("/no/such/file"))
+        reopen(name, status=1)
+    assert cells(reopen(name)[0], "q_double", "why") == {
+        "ana": ["2", "3.5 (mark again)"],
+        "bo": ["1 (mark again)", "2"],
+    }
 
 
 def test_a_later_format_is_refused(reopen, tmp_path, no_kernel):
@@ -64,7 +80,7 @@ def test_marks_on_a_merged_row_go_to_nobody_until_the_flag_joins_it_again(reopen
         assert cells(rows, "why", "total") == {"pde_2026": ["3", "8"]}
 
 
-def test_marks_follow_a_renamed_row_unless_two_attempts_disagree(reopen, no_kernel):
+def test_marks_follow_a_renamed_row_unless_two_attempts_disagree(reopen):
     rows, warnings = reopen("format_1_attempts")
     expected = {
         CY.format(1): ["2", "1", "", "", ""],

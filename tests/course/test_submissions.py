@@ -6,10 +6,10 @@ import zipfile
 
 import pytest
 
-from pdelib.course import downloads
+from pdelib.course.download import archives
+from pdelib.course.download.layouts import PLATFORMS
+from pdelib.course.download.submissions import read_download
 from pdelib.course.files import CourseError, file_name
-from pdelib.course.layouts import PLATFORMS
-from pdelib.course.submissions import read_download
 
 from .helpers import zipped
 
@@ -142,8 +142,7 @@ def test_layouts(layout, as_zip, tmp_path):
     assert counts(find(source)) == expected
     if (platform := layout.partition(",")[0]) in PLATFORMS:
         warnings = []
-        described = read_download(source, warnings.append).describe()
-        assert described.startswith(f"Layout: {platform.title()}. Found {len(expected)} student")
+        assert read_download(source, warnings.append).layout == platform
         assert not warnings
 
 
@@ -190,12 +189,20 @@ def test_names_that_differ_only_in_case_have_a_row_each(tmp_path):
     assert counts(find(tmp_path / "a.zip")) == {"Ana": 1, "ana #2": 1}
 
 
-def test_the_latest_attempt_comes_first(tmp_path):
-    times = ["Mar 9, 2026 905 AM", "Apr 1, 2026 1205 AM", "Mar 9, 2026 101 PM"]
-    names = [f"1-7 - Ana - {time}/{n}.ipynb" for n, time in enumerate(times)]
+@pytest.mark.parametrize(
+    "sent, known",
+    [
+        ("helpers-1.py", "helpers.py"),
+        ("run-2-3.csv", "run-2.csv"),
+        ("a-1.tar.gz", "a.tar.gz"),
+        ("tools-0b9d6c1e-7f3a-4c55-9e0d-2a41c7b8f6d3.py", "tools.py"),
+    ],
+)
+def test_a_file_that_canvas_renamed_has_both_names(tmp_path, sent, known):
+    names = ["a_1_2_hw-1.ipynb", f"a_1_3_{sent}", "b_4_5_hw.ipynb"]
     (tmp_path / "a.zip").write_bytes(zipped(names))
-    work = find(tmp_path / "a.zip", layout="brightspace")["Ana_1"]
-    assert [file.name for file in work.notebooks] == ["1.ipynb", "2.ipynb", "0.ipynb"]
+    work = find(tmp_path / "a.zip")["a_1"]
+    assert set(work.beside(work.notebooks[0])) == {sent, known}
 
 
 def test_canvas_lateness_and_stray_files_are_reported(tmp_path):
@@ -232,14 +239,14 @@ def test_entries_cannot_escape(tmp_path):
 
 @pytest.mark.parametrize("limit, value", [("MAX_ARCHIVE", 15_000), ("MAX_ENTRIES", 1)])
 def test_an_oversized_archive_is_refused(tmp_path, monkeypatch, limit, value):
-    monkeypatch.setattr(downloads, limit, value)
+    monkeypatch.setattr(archives, limit, value)
     (tmp_path / "a.zip").write_bytes(zipped(["a.ipynb", "b.ipynb"], b" " * 10_000))
     with pytest.raises(CourseError, match="too large"):
         find(tmp_path / "a.zip")
 
 
 def test_an_oversized_or_damaged_entry_affects_only_its_owner(tmp_path, monkeypatch):
-    monkeypatch.setattr(downloads, "MAX_FILE", 10)
+    monkeypatch.setattr(archives, "MAX_FILE", 10)
     with zipfile.ZipFile(tmp_path / "a.zip", "w") as archive:
         for name, text in {"a": "x" * 11, "b": "damaged", "c": "sound"}.items():
             archive.writestr(f"{name}.ipynb", text)

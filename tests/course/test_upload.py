@@ -1,10 +1,12 @@
 """Marks and feedback go back where they came from.
 
 The headings and the rules for file names are those of Canvas's lib/gradebook_importer.rb and
-app/models/assignment.rb, and of Moodle's mod/assign/gradingtable.php and feedback plugins.
+app/models/assignment.rb, and of Moodle's mod/assign: gradingtable.php, classes/downloader.php
+and the feedback plugins.
 """
 
 import copy
+import io
 import zipfile
 
 import nbformat
@@ -43,7 +45,7 @@ MOODLE = [
 FROM_MOODLE = {
     "Li Wei_11_assignsubmission_file/hw.ipynb": "2 * x",
     "Éva Kő_12_assignsubmission_file/hw.ipynb": "3 * x",
-    "Team Blue_13_assignsubmission_file/hw.ipynb": "2 * x",  # 13 is the group's number
+    "Al Gone_14_assignsubmission_file/hw.ipynb": "2 * x",
 }
 
 
@@ -72,31 +74,147 @@ def filled(book, column, marks):
     return book
 
 
+def canvas_import(rows):
+    """What Canvas would write: it takes every column after the section, and blanks too."""
+    header, *body = rows
+    assert "Student" in header[0] and "ID" in header[1] and len(header) > 3
+    first = header.index("Section") + 1
+    return {
+        (row[1], name): text
+        for row in body
+        if row[1]
+        for name, text in zip(header[first:], row[first:], strict=True)
+    }
+
+
+def feedback(tmp_path):
+    with zipfile.ZipFile(tmp_path / "out" / "feedback.zip") as archive:
+        return {name: archive.read(name) for name in archive.namelist()}
+
+
+def uploaded(tmp_path, column):
+    return [row[column] for row in read_csv(tmp_path / "out" / "gradebook.csv")[1:]]
+
+
 def test_canvas(week, tmp_path):
     marked = ["liwei_101", "liwei_102", "roeana_104", "poebo_106", "absental_999"]
     printed = week(FROM_CANVAS, marked, CANVAS, "--column", "week 1")
-    expected = filled(CANVAS, 6, {3: "8.5", 4: "6.5", 8: "3.5"})
-    assert read_csv(tmp_path / "out" / "gradebook.csv") == expected
+    rows = read_csv(tmp_path / "out" / "gradebook.csv")
+    assert canvas_import(rows) == {
+        ("101", "Week 1 (71)"): "8.5",
+        ("102", "Week 1 (71)"): "6.5",
+        ("106", "Week 1 (71)"): "3.5",
+    }
+    assert rows[2] == ["    Points Possible", "", "", "", "", "9.00"]
     for line in [
         "Filled in 3 of 6 under 'Week 1 (71)'.",
-        "Not marked in full, so left as they were: kőéva_103.",
+        "Not marked in full, so in neither file: kőéva_103.",
         "Excused, so left as they were: roeana_104.",
         "Grades replaced: liwei_102 (1.00 to 6.5).",
-        "Handed in, but matched to no row of the gradebook: absental_999.",
+        "as no row has their number: absental_999.",
         "In the gradebook, but matched to no submission: Absent, Al (105).",
-        "no file of theirs to attach it to: poebo_106.",
+        "as a notebook, a zip or HTML: poebo_106.",
     ]:
         assert line in printed
-    with zipfile.ZipFile(tmp_path / "out" / "feedback.zip") as archive:
-        by_numbers = {
-            tuple(part for part in name.split("_") if part.isdigit())[:2]: archive.read(name)
-            for name in archive.namelist()
-        }
-    assert set(by_numbers) == {("101", "9001"), ("102", "9002"), ("103", "9003"), ("104", "9004")}
-    assert by_numbers["103", "9003"].startswith(b"<!DOCTYPE html>")
+    by_numbers = {
+        tuple(part for part in name.split("_") if part.isdigit())[:2]: content
+        for name, content in feedback(tmp_path).items()
+    }
+    assert set(by_numbers) == {("101", "9001"), ("102", "9002")}
     notebook = nbformat.reads(by_numbers["102", "9002"].decode(), 4)
     nbformat.validate(notebook)
     assert "6.5 of 9" in notebook.cells[0].outputs[0].data["text/html"]
+
+
+def test_canvas_gets_no_custom_column_and_no_override_of_the_final_grade(week, tmp_path):
+    book = [
+        "LastName,FirstName,ID,SIS Login ID,Section,Notes,Quiz (70),Week 1 (71),Override Score",
+        "    Points Possible,,,,,,10,9,",
+        "Li,Wei,101,wli,A,old note,1,,50",
+    ]
+    week(FROM_CANVAS, ["liwei_101"], [row.split(",") for row in book], "--column", "71")
+    header, _, row = read_csv(tmp_path / "out" / "gradebook.csv")
+    assert header == ["LastName", "FirstName", "ID", "SIS Login ID", "Section", "Week 1 (71)"]
+    assert row == ["Li", "Wei", "101", "wli", "A", "8.5"]
+
+
+def test_feedback_opens_under_the_name_that_canvas_gives_it(week, tmp_path):
+    files = {
+        "a_101_1_notes.pdf": "",
+        "a_101_2_hw.ZIP": zipped(["hw.ipynb"]),
+        "b_102_3_hw.html": "",
+        "c_103_4_hw.pdf": "",
+    }
+    printed = week(files, ["a_101", "b_102", "c_103"], CANVAS, "--column", "71")
+    archive, page = feedback(tmp_path).items()
+    assert "_101_2_" in archive[0] and "_102_3_" in page[0]
+    assert b"8.5 of 9" in zipfile.ZipFile(io.BytesIO(archive[1])).read("feedback.html")
+    assert page[1].startswith(b"<!DOCTYPE html>")
+    assert "feedback/ yourself" in printed and "HTML: c_103." in printed
+
+
+def test_an_anonymous_canvas_download_says_why_nobody_is_matched(week):
+    files = dict.fromkeys(["anon_aB3dE_1_a.ipynb", "LATE_anon_101_2_a.ipynb"], "")
+    printed = week(files, ["anon_aB3dE", "anon_101"], CANVAS, "--column", "71")
+    assert "Filled in 0 of 6" in printed and "as the download is anonymous" in printed
+
+
+HEADINGS = {
+    "English": ["Participant ", "Identifier", "Full name", "Group", "Grade", "Maximum grade"],
+    "German": ["Teilnehmer/in", "ID", "Vollständiger Name", "Gruppe", "Bewertung", "Bestwertung"],
+}
+
+
+def worksheet(language, named, groups):
+    """Participants 11 onwards. Anonymous marking has no names, and single work no groups."""
+    word, id, name, group, grade, most = HEADINGS[language]
+    rows = [[id, name, "Status", group, grade, most]]
+    for n, team in enumerate(groups, 11):
+        rows.append([f"{word}{n}", f"Student {'ABCDE'[n - 11]}", "Submitted", team, "", "9.00"])
+    dropped = [1] * (not named) + [3] * (not any(groups))
+    return [[cell for n, cell in enumerate(row) if n not in dropped] for row in rows]
+
+
+def from_moodle(week, folders, book):
+    """The first folder earns 8.5, and the others 6.5."""
+    files = {
+        f"{folder}_assignsubmission_file/hw.ipynb": "3 * x" if n else "2 * x"
+        for n, folder in enumerate(folders)
+    }
+    return week(files, folders, book, "--column", book[0][-2])
+
+
+@pytest.mark.parametrize("named", [True, False])
+@pytest.mark.parametrize("language", HEADINGS)
+def test_a_groups_mark_goes_to_its_members_and_not_to_its_number(week, tmp_path, language, named):
+    book = worksheet(language, named, ["R&D: a_b", "Student 1", "Student 1", "R&D: a_b", "Idle"])
+    printed = from_moodle(week, ["Student 1_11", "Ramp;D a b_12", "Gone_15"], book)
+    assert uploaded(tmp_path, -2) == ["6.5", "8.5", "8.5", "6.5", ""]
+    pages = {name.split("_")[1]: page for name, page in feedback(tmp_path).items()}
+    assert [n for n in sorted(pages) if b"Student 1_11" in pages[n]] == ["12", "13"]
+    assert "no one group of that name: Gone_15." in printed
+
+
+@pytest.mark.parametrize("language", HEADINGS)
+@pytest.mark.parametrize("groups", [["", ""], ["A/B", "AB"]], ids=["no column", "alike"])
+def test_a_group_in_doubt_matches_nobody(week, tmp_path, language, groups):
+    printed = from_moodle(week, ["AB_11", "C_12"], worksheet(language, True, groups))
+    assert (uploaded(tmp_path, -2), feedback(tmp_path)) == (["", ""], {})
+    assert "the folder may be a group's" in printed
+
+
+@pytest.mark.parametrize(
+    "language, named, folders",
+    [
+        ("German", False, ["Teilnehmerin_11", "Teilnehmerin_12"]),
+        ("German", True, ["Teilnehmerin_11", "Teilnehmerin_12"]),
+        ("English", False, ["Participant_11", "Participant_12"]),
+        ("German", True, ["Student A_11", "Has Married_12"]),
+    ],
+)
+def test_a_participant_is_matched_by_number(week, tmp_path, language, named, folders):
+    from_moodle(week, folders, worksheet(language, named, ["", ""]))
+    assert uploaded(tmp_path, -2) == ["8.5", "6.5"]
 
 
 @pytest.mark.parametrize(
@@ -104,9 +222,9 @@ def test_canvas(week, tmp_path):
     [{}, {"encoding": "utf-16", "delimiter": "\t"}, {"delimiter": ";", "start": "Week 1\r\n"}],
 )
 def test_moodle(week, tmp_path, saved):
-    printed = week(FROM_MOODLE, ["Li Wei_11", "Éva Kő_12", "Team Blue_13"], MOODLE, **saved)
+    printed = week(FROM_MOODLE, ["Li Wei_11", "Éva Kő_12", "Al Gone_14"], MOODLE, **saved)
     assert read_csv(tmp_path / "out" / "gradebook.csv") == filled(MOODLE, 4, {1: "8.5", 2: "6.5"})
-    assert "matched to no row of the gradebook: Team Blue_13." in printed
+    assert "as no row has their number: Al Gone_14." in printed
     assert "matched to no submission: Ana Roe (13)." in printed
     with zipfile.ZipFile(tmp_path / "out" / "feedback.zip") as archive:
         pages = {tuple(name.split("_", 4)[1:]): archive.read(name) for name in archive.namelist()}
@@ -130,8 +248,10 @@ def test_a_worksheet_in_german_out_of_100(week, tmp_path):
 def test_other_layouts_match_by_a_whole_id_and_never_by_name(week, tmp_path):
     names = ["007", "WLI2", "Kő, Éva", "104", "al", "011"]  # the last two are the same student
     printed = week({f"{name}.ipynb": "2 * x" for name in names}, names, CANVAS, "--column", "71")
-    assert read_csv(tmp_path / "out" / "gradebook.csv") == filled(CANVAS, 6, {3: "8.5", 4: "8.5"})
-    assert "no row of the gradebook: 011; 104; al; Kő, Éva." in printed
+    written = canvas_import(read_csv(tmp_path / "out" / "gradebook.csv"))
+    assert written == {("101", "Week 1 (71)"): "8.5", ("102", "Week 1 (71)"): "8.5"}
+    assert "of exactly one row: 104; Kő, Éva." in printed
+    assert "another submission fits the same row: 011; al." in printed
 
 
 def test_a_gradebook_without_its_maximum_is_filled_with_a_warning(week):
@@ -141,7 +261,8 @@ def test_a_gradebook_without_its_maximum_is_filled_with_a_warning(week):
 
 def test_one_platforms_numbers_are_not_anothers(week):
     files = {"liwei_11_9001_hw.ipynb": "2 * x"}
-    assert "Filled in 0 of 3" in week(files, ["liwei_11"], MOODLE)
+    printed = week(files, ["liwei_11"], MOODLE)
+    assert "Filled in 0 of 3" in printed and "Canvas's numbers mean nothing to Moodle" in printed
 
 
 @pytest.mark.parametrize(
