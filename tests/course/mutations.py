@@ -2,6 +2,7 @@
 
 import ast
 import copy
+import re
 
 SYMBOLS = {
     ast.Add: [ast.Sub],
@@ -52,6 +53,15 @@ def mutants(source):
                     made.add(ast.unparse(tree))
                     setattr(parent, field, value)
     return sorted(made - {ast.unparse(tree)})
+
+
+def ties(source):
+    """Every version of a function in which one comparison decides a tie the other way."""
+    other = {"<": "<=", "<=": "<", ">": ">=", ">=": ">"}
+    return [
+        source[: sign.start()] + other[sign[0]] + source[sign.end() :]
+        for sign in re.finditer(r"(?<= )[<>]=?(?= (?!max_sweeps))", source)  # a count has no ties
+    ]
 
 
 def _slips(node, local):

@@ -21,7 +21,7 @@ import numpy as np
 
 HERE = Path(__file__).parent
 MASTERS = HERE.parents[1] / "book" / "assignments" / "source"
-HANDOUTS = HERE / "data" / "handouts_0.1"  # as released: never made again
+HANDOUTS = sorted(HERE.glob("data/handouts_*"))  # as released: never made again
 
 
 def sources(path):
@@ -50,12 +50,19 @@ class Question:
         self.model, self.right = cells[f"{name}_code"], table["right"]
         self.function = ast.parse(self.model).body[0].name
         self.wrong = [(words, self.edited(*edits)) for words, *edits in table["wrong"]]
+        self.returns_two = "Return (" in self.model
         self.symptoms = table.get("symptoms", [])
         visible, hidden = cells[name].split("### BEGIN HIDDEN TESTS")
         self.visible = compile(visible, "visible", "exec")
-        self.hidden = compile(visible.splitlines()[0] + hidden, "hidden", "exec")
+        self.hidden = compile("#" + hidden, "hidden", "exec")
         self.sample = compile("({sample})".format(**table), "sample", "eval")
-        calls = [node for node in ast.walk(ast.parse(visible)) if isinstance(node, ast.Call)]
+        self.checks = compile(cells["checks"], "checks", "exec")
+        defined = {getattr(node, "name", ""): node for node in ast.parse(cells["checks"]).body}
+        calls = [
+            node
+            for node in ast.walk(defined[f"check_{self.function}"])
+            if isinstance(node, ast.Call)
+        ]
         checks = [call for call in calls if getattr(call.func, "id", "") == "expect"]
         self.hints = {pair.elts[1].value for call in checks for pair in call.args[3:]}
         answers = [text for key, text in cells.items() if key == "setup" or text.startswith("def ")]
@@ -85,6 +92,7 @@ class Question:
     def solved(self, source="", turns=None):
         """The names in a notebook of model answers, after `source` has been run in it too."""
         names = {"_turns": iter(range(turns or self.patience))}
+        exec(self.checks, names)
         exec(self.notebook, names)
         exec(bounded(source), names)
         return names

@@ -12,10 +12,10 @@ from pathlib import Path
 import pytest
 from nbgrader.utils import is_solution
 
-from pdelib.course.kernel import Settings
 from pdelib.course.master import Master, is_test
-from pdelib.course.merge import read_cells
-from pdelib.course.scoring import score_notebook
+from pdelib.course.running.kernel import Settings
+from pdelib.course.running.notebooks import read_cells
+from pdelib.course.running.scoring import score_notebook
 
 ROOT = Path(__file__).parents[2]
 FOLDER = ROOT / "book" / "assignments"
@@ -60,7 +60,7 @@ def test_the_master_scores_full_marks_and_the_blank_version_zero(name):
     master = load(name)
 
     def score(path):
-        return score_notebook(master, read_cells(path.read_bytes()), Settings(120, 2000))
+        return score_notebook(master, read_cells(path.read_bytes()), Settings(120, 2000), {})
 
     with ThreadPoolExecutor(2) as pool:
         full, blank = pool.map(score, [master.path, FOLDER / f"{name}.ipynb"])
@@ -80,13 +80,30 @@ def test_the_points_in_the_headings_are_the_points_given(name):
     assert sum(question.points for question in load(name).questions) == 20
 
 
+@pytest.mark.parametrize("name", NAMES)
+def test_a_check_is_one_line_and_its_hints_are_folded_and_locked(name):
+    for cell in load(name).handout.cells:
+        if is_test(cell):
+            assert re.fullmatch(r"check_(\w+)\(\1\)", cell.source)
+        elif "expect(" in cell.source:
+            assert cell.metadata.jupyter.source_hidden and cell.metadata.editable is False
+            assert cell.source.startswith("# The checks.")
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_a_student_never_reads_dot_t_as_a_transpose(name):
+    text = "\n".join(cell.source for cell in load(name).handout.cells)
+    solutions = {"direct", "fine", "library", "finite_element(wool)"}  # whose T is a temperature
+    assert set(re.findall(r"(\w+(?:\(\w+\))?|\W)\.T\b", text)) <= solutions
+
+
 def test_the_wheel_holds_the_templates_and_no_secret(tmp_path):
     pytest.importorskip("hatchling")
     command = [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path]
     subprocess.run(command, cwd=ROOT, check=True, capture_output=True)
     with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
         files = {name: wheel.read(name) for name in wheel.namelist()}
-    assert "pdelib/course/templates/feedback.html" in files
+    assert "pdelib/course/reports/templates/feedback.html" in files
     assert_no_secret(files)
 
 

@@ -1,4 +1,4 @@
-"""Notebooks filled in from the handouts of release 0.1 still earn what their work deserves."""
+"""Notebooks filled in from the handouts of each release still earn what their work deserves."""
 
 import json
 
@@ -16,20 +16,25 @@ def marks(path):
 
 
 @pytest.mark.parametrize("name", sorted({question.assignment for question in QUESTIONS}))
-def test_right_work_in_an_old_handout_earns_full_marks(name, tmp_path, save):
-    handout, master = HANDOUTS / f"{name}.ipynb", MASTERS / f"{name}.ipynb"
-    assert marks(handout) == marks(master)
-    answers = {f"{q.name}_code": q.right[-1] for q in QUESTIONS if q.assignment == name}
-    notebook = json.loads(handout.read_bytes())
-    for cell in notebook["cells"]:
-        meta = cell["metadata"].get("nbgrader", {})
-        if meta.get("solution") and cell["cell_type"] == "code":
-            cell["source"] = answers.get(meta["grade_id"], "matrix = factor = k = 0")
-    save(tmp_path / "in" / "ana.ipynb", notebook)
+def test_right_work_in_an_old_handout_earns_full_marks(name, tmp_path, save, monkeypatch):
+    # That each master earns full marks has its own test.
+    monkeypatch.setattr("pdelib.course.grading.check_master", lambda _, settings, warn: settings)
+    master = MASTERS / f"{name}.ipynb"
+    answers = {f"{q.name}_code": q.right[1] for q in QUESTIONS if q.assignment == name}
+    for release in HANDOUTS:
+        handout = release / master.name
+        assert marks(handout) == [cell for cell in marks(master) if cell[1] != "checks"]
+        notebook = json.loads(handout.read_bytes())
+        for cell in notebook["cells"]:
+            meta = cell["metadata"].get("nbgrader", {})
+            if meta.get("solution") and cell["cell_type"] == "code":
+                cell["source"] = answers.get(meta["grade_id"], "matrix = factor = k = 0")
+        save(tmp_path / "in" / f"{release.name}.ipynb", notebook)
     assert grade(master, tmp_path / "in", tmp_path / "out") == 0
-    row = sheet(tmp_path / "out")["ana"]
-    assert (row["score"], row["max_score"], row["status"]) == ("14", "14", "ok")
+    rows = [(row["score"], row["status"]) for row in sheet(tmp_path / "out").values()]
+    assert rows == [("14", "ok")] * 2
     # Wording that the master has since changed is not taken for the student's writing.
     page = (tmp_path / "out" / "marking.html").read_text(encoding="utf-8")
-    for old in ("about two hours", "Give up after", "measure any", "Step until the coldest"):
-        assert old not in page
+    assert page.count("No answer was found") == 6 and "Read first" not in page
+    for feedback in tmp_path.glob("out/feedback/*"):
+        assert "expect(" not in feedback.read_text(encoding="utf-8")

@@ -2,12 +2,14 @@
 
 import ast
 import copy
+import re
 
 import pytest
 
 import pdelib as pde
+from pdelib import plain
 
-from .mutations import mutants
+from .mutations import mutants, ties
 from .questions import HANDOUTS, MASTERS, QUESTIONS, sources
 
 each_question = pytest.mark.parametrize("question", QUESTIONS, ids=repr)
@@ -79,17 +81,10 @@ def test_the_integer_hint_goes_only_to_solutions_that_lose_fractions(question):
 @each_question
 def test_a_test_cell_shares_few_names_with_the_student(question):
     """A student may have `sum = 0` or a helper called `matrix`, and must keep it."""
-    solved = question.solved()
-    functions = {q.function for q in QUESTIONS if q.assignment == question.assignment}
-    names = {name: solved[name] for name in functions}
-    names["__builtins__"] = {"__import__": __import__, "print": print}
+    names = question.solved()
     before = set(names)
-    exec(question.hidden, names)
-    assert set(names) - before == {"attempt", "expect", "_hidden_tests"}
-    names["np"] = solved["np"]
-    exec(question.visible, names)
-    kept = {"attempt", "expect", "_hidden_tests", "np", "probe", "solvers"}
-    assert all(name.startswith("got") for name in set(names) - before - kept)
+    exec(question.cells[question.name], names)
+    assert set(names) - before == {"_hidden_tests"}
 
 
 @each_question
@@ -124,8 +119,66 @@ def test_calling_the_library_earns_nothing(question):
 
 
 @each_question
-def test_the_released_handout_asked_for_the_same_function_and_passes_the_model_answer(question):
-    old = sources(HANDOUTS / f"{question.assignment}.ipynb")
+def test_importing_a_plain_function_under_the_asked_name_earns_nothing(question):
+    for name in plain.__all__:
+        source = f"from pdelib.plain import {name} as {question.function}"
+        assert question.failure(question.hidden, source), name
+
+
+def test_the_plain_thomas_is_right_but_earns_nothing_however_it_is_reached():
+    (question,) = (q for q in QUESTIONS if q.function == "thomas")
+    for source in (
+        "from pdelib.plain import thomas",
+        "import pdelib.plain as p\nthomas = lambda *rows: p.thomas(*rows)",
+    ):
+        for tests in (question.visible, question.hidden):
+            assert "thomas calls pdelib" in question.failure(tests, source).replace(
+                "<lambda>", "thomas"
+            )
+
+
+@each_question
+def test_no_mark_turns_on_a_tie_that_its_own_check_lets_pass(question):
+    """`<` for `<=` passes everywhere, unless the question settles it and its check says so."""
+    for source in ties(question.model):
+        if not question.failure(question.visible, source):
+            for later in QUESTIONS:
+                if later.assignment == question.assignment:
+                    assert not later.failure(later.cells[later.name], source), source
+
+
+@each_question
+def test_a_right_solution_costs_no_marks_in_a_later_question(question):
+    # The model answers do arithmetic on what they call, so lists are made into arrays for them.
+    arrays = (
+        f"\ndef {question.function}(*args, **named):\n"
+        "    got = _own(*args, **named)\n"
+        "    got = got.toarray() if hasattr(got, 'toarray') else got\n"
+        f"    return tuple(map(np.asarray, got)) if {question.returns_two} else np.asarray(got)"
+    )
+    for later in QUESTIONS:
+        calls = later is not question and f"{question.function}(" in later.model
+        if later.assignment == question.assignment and calls:
+            for source in question.right:
+                own = re.sub(rf"(?<![.\w]){question.function}\(", "_own(", source)
+                exec(later.cells[later.name], later.solved(own + arrays, 10**6))
+
+
+@each_question
+@pytest.mark.parametrize("result", ["0", "'text'", "[1, [2]]", "(1, 2)", "np.ones((2, 2))", "{}"])
+def test_whatever_is_returned_the_check_gives_a_short_message(question, result):
+    with pytest.raises(AssertionError) as caught:
+        exec(question.visible, question.solved(f"{question.function} = lambda *_: {result}"))
+    lines = caught.value._render_traceback_()
+    assert lines[0].startswith("Tried: ") and len("\n".join(lines).splitlines()) <= 7
+
+
+@each_question
+@pytest.mark.parametrize("release", HANDOUTS, ids=lambda folder: folder.name)
+def test_a_released_handout_asked_for_the_same_function_and_passes_the_model_answer(
+    question, release
+):
+    old = sources(release / f"{question.assignment}.ipynb")
     then, now = (ast.parse(s).body[0] for s in (old[f"{question.name}_code"], question.model))
     assert (then.name, ast.dump(then.args)) == (now.name, ast.dump(now.args))
     exec(old[question.name], question.solved())
