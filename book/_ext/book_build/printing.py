@@ -53,6 +53,20 @@ def move_solutions(app: Sphinx, doctree: nodes.document) -> None:
         doctree.next_node(nodes.section).extend([latex(r"\clearpage"), solutions])
 
 
+def run_in_terms(app: Sphinx, doctree: nodes.document) -> None:
+    """Start each definition of the glossary with its term. Headings would waste paper."""
+    if not app.env.docname.endswith("/glossary"):
+        return
+    for entry in list(doctree.findall(nodes.section)):
+        if len(entry) > 1 and isinstance(entry[1], nodes.paragraph) and entry.parent is not doctree:
+            term, *definition = entry.children
+            definition[0][:0] = [
+                nodes.strong("", "", *term.children, nodes.Text(":")),
+                nodes.Text(" "),
+            ]
+            entry.parent.replace(entry, [nodes.target(ids=entry["ids"]), *definition])
+
+
 def head_first_page(app: Sphinx, doctree: nodes.document) -> None:
     """Start the first page as a chapter. Its own title goes to the cover."""
     if app.env.docname == app.config.root_doc:
@@ -64,7 +78,7 @@ def start(app: Sphinx) -> None:
     """Join in if the build is for print, and lend it Matplotlib's font for the code."""
     if app.builder.name == "latex":
         steps = drop_folded_code, drop_empty_paragraphs, size_stills, move_solutions
-        for step in (*steps, head_first_page):
+        for step in (*steps, run_in_terms, head_first_page):
             app.connect("doctree-read", step, priority=450)  # after the figures are numbered
         Path(app.outdir).mkdir(parents=True, exist_ok=True)
         for font in Path(matplotlib.get_data_path()).glob("fonts/ttf/DejaVuSansMono*.ttf"):
