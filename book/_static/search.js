@@ -2,7 +2,7 @@
 // passages that _ext/book_build/search.py gathers.
 (() => {
   const KINDS = ["section", "example", "problem"]; // in the order in which a bare number finds them
-  const NUMBERED = /(?:([a-z]+)\.?\s*)?(\d+\.\d+)/; // such as "example 30.1", "prob. 29.8" or "30.2"
+  const NUMBERED = /(?:([a-z]+)\.?\s*)?(\d+\.\d+(?:-\d+)?)/; // such as "example 30.1", "prob. 29.8" or "30.2"
   const WORD = /(?:\\\(.*?\\\)|[^ ])+/g; // a formula is never cut
   const WORDS_SHOWN = 40, WORDS_BEFORE = 12;
 
@@ -14,7 +14,7 @@
   /** Return the places that have this number, and then those that mention it. */
   function byNumber(word = "", number) {
     const kind = word.length > 1 && KINDS.find((kind) => kind.startsWith(word.replace(/s$/, "")));
-    const whole = `(?<![\\d.])${number.replace(".", "\\.")}(?!\\d)`;
+    const whole = `(?<![\\d.])${number.replace(".", "\\.")}(?!-?\\d)`;
     const name = ({ anchor, heading, title }) => plain(anchor ? heading : `section ${title}`);
     const named = (kind) =>
       places.filter((place) => name(place).match(`^${kind}s? (?:[\\d., ]|and|to)*${whole}`));
@@ -61,7 +61,8 @@
   function result({ page, title, anchor, heading, passages }, terms) {
     const href = `${page}.html${anchor && "#"}${anchor}`;
     const link = element("a", { href }, heading ? `${title} › ${heading}` : title);
-    const words = excerpt(best(passages, terms, String) ?? "", terms);
+    const named = terms.every((term) => plain(heading || title).includes(term));
+    const words = excerpt((named ? passages[0] : best(passages, terms, String)) ?? "", terms);
     return element("li", {}, link, element("p", { className: "context" }, ...words));
   }
 

@@ -21,6 +21,8 @@ PAGE = [
     "::::{admonition} Predict\n:class: tip\nWhich?\n\n:::{dropdown} If $x < 1$, *use* `a<b`\n"
     "**Right.** Since\n\n$$\nx = 3\n$$ (eq-c)\n:::\n"
     ":::{dropdown} No\n**Not quite.** No.\n:::\n::::",
+    ":::{admonition} Lab\n:class: lab-rod\n:name: lab-rod\nA rod.\n:::\n\n"
+    '[A task](#lab-rod "dx=2&run=no") on [a law](other.ipynb#fouriers-law).',
     "## Source\n\n```{literalinclude} /pdelib/errors.py\n:pyobject: ProblemError\n```",
     "# Figure: A *line* at $5.\nimport matplotlib.pyplot as plt\nfrom pdelib.notebook import show\n"
     "plt.plot([0, 1])\nshow('A line that rises.')",
@@ -32,7 +34,7 @@ BARE = os.environ | {"SITE_URL": "", "PYODIDE": ""}
 @pytest.fixture(scope="module")
 def root(tmp_path_factory):
     root = tmp_path_factory.mktemp("book")
-    small_book(root, page=PAGE, other=["## Start\n\n(part)=\n## Part"])
+    small_book(root, page=PAGE, other=["## Start\n\n(part)=\n## Part", "## Fourier's law"])
     (root / "book" / "rod.csv").write_text("1,2\n")
     (root / "book" / "grades.csv").write_text("ana,14\n")
     write_notebook(root / "book" / "my_master.ipynb", SECRET)
@@ -88,6 +90,12 @@ def test_a_site_that_knows_its_address_gives_it(root):
     assert [link["href"] for link in page.select("p a")][:2] == [
         "https://example.org/heat/book/other.html",
         "https://example.org/heat/book/other.html#part",
+    ]
+    links = [link["href"].removeprefix("https://example.org/heat") for link in page.select("p a")]
+    assert links[-3:] == [
+        "/book/page.html#lab-rod",
+        "/book/page.html?lab=rod&dx=2&run=no#lab-rod",
+        "/book/other.html#fourier-s-law",
     ]
 
 

@@ -60,6 +60,14 @@ def test_a_page_runs_to_its_end_and_its_slider_moves(browser, address):
         expect(question.locator("strong", has_text="Right.")).to_be_hidden()
         question.locator("details", has_text="Right.").locator("summary").click()
         expect(question.locator("strong", has_text="Right.")).to_be_visible()
+
+        n = page.evaluate(f"{NOTEBOOK}.content.widgets.findIndex(c => c.model.type == 'code')")
+        write(page, n, "import warnings\nwarnings.warn('Take care.')")
+        for _ in range(2):
+            run_cell(page, n)
+            expect(cell_with(page, "Take care").locator(".alert")).to_have_text(
+                "UserWarning: Take care."
+            )
         assert (context.outside, context.errors) == ([], [])
 
 

@@ -10,7 +10,7 @@ from .project import build, read, small_book, write_notebook
 LONG = "Words go here. " * 30
 PAGES = {
     "first": ["## Start\n\nSee Example 30.1, section 30.2 and problem 29.8. It is 130.25 cm long."],
-    "30.1 Heat": ["## Rods\n\nAn example of a rod."],
+    "30.1 Heat": ["## Rods\n\nAn example of a rod is in Figure 30.2-1."],
     "30.2 Explicit": [
         "## Example 30.1: the rod\n\nIt is cold.",
         f"## Limit\n\n{LONG} A sawtooth grows if $\\lambda > \\frac{{1}}{{2}}$, or `<b>`. {LONG}",
@@ -70,6 +70,7 @@ MENTION = "first.html#start"
         ("Example 30.1", [EXAMPLE_1, MENTION, EXAMPLE_2]),
         ("29.8", ["problems.html#problem-29-8", MENTION]),
         ("prob. 29.1", ["problems.html#problem-29-1"]),
+        ("Figure 30.2-1", ["30.1_Heat.html#rods"]),
         ("Example 31.9", []),
         ("boundary", [EXAMPLE_2]),
     ],

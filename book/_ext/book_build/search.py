@@ -22,7 +22,11 @@ def words(node: nodes.Node) -> str:
         return node.astext()
     if isinstance(node, nodes.raw):
         return ""
-    return (" · " if isinstance(node, nodes.row) else "").join(map(words, node.children))
+    if isinstance(node, nodes.row):  # each cell, after the heading of its column
+        headings = node.parent.parent.next_node(nodes.row)
+        cells = zip(map(words, headings), map(words, node), strict=False)
+        return " · ".join(f"{name}: {cell}".removeprefix(": ") for name, cell in cells if cell)
+    return "".join(map(words, node.children))
 
 
 def problem_of(node: nodes.Node) -> str:
