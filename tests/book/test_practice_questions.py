@@ -61,12 +61,12 @@ def equation_type(text):
         A, B, C = coefficients(U)
         return B * B - 4 * A * C
 
-    A, B, C = coefficients(text["U"])
-    change = brentq(discriminant, 0, 2)
-    if pde.classify(A, B, C) == "elliptic":
-        return discriminant(text["U"]), 0, change
-    root = math.sqrt(discriminant(text["U"]))
-    return root**2, 2, max((B + root) / (2 * A), (B - root) / (2 * A)), change
+    kind = pde.classify(*coefficients(text["U"]))
+    [fast] = text.find("another point, U = #")
+    A, B, _ = coefficients(fast)
+    slopes = (B + np.array([-1, 1]) * math.sqrt(discriminant(fast))) / (2 * A)
+    families = ["elliptic", "parabolic", "hyperbolic"].index(kind)
+    return discriminant(text["U"]), families, brentq(discriminant, 0, 2), slopes.max()
 
 
 def heat_balance(text):
@@ -308,6 +308,7 @@ def heat_sink_checks(text):
 def test_a_question_is_right_and_fair_on_200_seeds(name):
     variants = [QUESTIONS[name].draw(seed) for seed in range(200)]
     assert len({variant.answers for variant in variants}) > 180
+    assert len({tuple(part.marks for part in variant.parts) for variant in variants}) == 1
     for variant in variants:
         assert variant.answers == pytest.approx(globals()[name](Text(variant)), rel=1e-7, abs=1e-9)
         assert 2 <= len(variant.parts) <= 4

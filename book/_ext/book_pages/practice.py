@@ -129,8 +129,9 @@ class Practice(SphinxDirective):
             if question.section == "orientation"
             else f"section {question.section}"
         )
+        advice = f". Give {FIGURES} significant figures."
         taught = link(label_of(question.section), page, self.env.docname)
-        section += nodes.paragraph("", "Taught in ", taught, nodes.Text("."))
+        section += nodes.paragraph("", "Taught in ", taught, nodes.Text(advice))
         return section
 
 

@@ -7,7 +7,7 @@ from .variants import LETTERS, Variant
 def setting_html(variant: Variant) -> str:
     """Return the setting, with its sketch. A paragraph that is all formula is set apart."""
     paragraphs = [
-        f'<p class="{"formula" if text[0] == text[-1] == "$" else "prose"}">{typeset(text)}</p>'
+        f'<p class="{"formula" if text[:1] == text[-1:] == "$" else "prose"}">{typeset(text)}</p>'
         for text in variant.setting.strip().split("\n\n")
     ]
     sketch = variant.sketch.svg() if variant.sketch else ""

@@ -13,7 +13,7 @@ from pathlib import Path
 from .bank import QUESTIONS
 from .layout import ask, setting_html, working_html
 from .text import FIGURES, figures, typeset
-from .variants import TOLERANCE, TRIES, Question, Variant
+from .variants import TOLERANCE, TRIES, Part, Question, Variant
 
 EXAMPLE_SEED = "change this seed"
 MOST_PAPERS = 2000  # more than this is surely a slip, and would keep a browser busy for long
@@ -35,7 +35,7 @@ sub, sup { line-height: 0 }
 .formula { margin-left: 2em }
 .part { min-height: 2.3em; align-items: end }
 .part p:first-child { flex: 1 }
-.answer { width: 15.5em; white-space: nowrap }
+.answer { width: 17em; white-space: nowrap }
 .key { font-size: 10pt }
 .key ul { margin: 0 0 .6em; padding-left: 3.5em; font-size: 8.5pt }
 """
@@ -56,7 +56,7 @@ class Paper:
     @property
     def label(self) -> str:
         """The paper's number, and a code that is the same only for the same questions."""
-        text = "".join(setting_html(variant) for _, variant in self.questions)
+        text = "".join(_question(variant) for _, variant in self.questions)
         code = hashlib.sha256(text.encode()).hexdigest()[:6].upper()
         return f"Paper {self.number}, code {code}"
 
@@ -211,11 +211,10 @@ def _article(paper: Paper, title: str, key: bool) -> str:
     )
     sections = []
     for number, (question, variant) in enumerate(paper.questions, 1):
-        show = _marked if key else _asked
-        body = "".join(show(variant, n) for n in range(len(variant.parts)))
+        body = _solution(variant) if key else _question(variant)
         sections.append(
             f"<section><h2>{number}. {typeset(question.title)} <small>{paper.label}</small></h2>"
-            f"{'' if key else setting_html(variant)}{body}</section>"
+            f"{body}</section>"
         )
     return (
         f"<article><header><h1>{title}</h1><p>Name: {name}</p>"
@@ -224,20 +223,25 @@ def _article(paper: Paper, title: str, key: bool) -> str:
     )
 
 
-def _marks(variant: Variant, n: int) -> str:
-    return f'<span class="marks">[{_count(variant.parts[n].marks, "mark")}]</span>'
+def _marks(part: Part) -> str:
+    return f'<span class="marks">[{_count(part.marks, "mark")}]</span>'
 
 
-def _asked(variant: Variant, n: int) -> str:
-    return (
-        f'<div class="part"><p>{typeset(ask(variant, n))}</p><p class="answer">{_marks(variant, n)}'
-        f"{'_' * 11} {typeset(variant.parts[n].unit)}</p></div>"
-    )
-
-
-def _marked(variant: Variant, n: int) -> str:
-    mistakes = [
-        f"<li>{typeset(f'{figures(value)}: {hint}')}</li>"
-        for value, (_, hint) in zip(variant.mistakes(n), variant.parts[n].mistakes, strict=True)
+def _question(variant: Variant) -> str:
+    lines = [
+        f'<div class="part"><p>{typeset(ask(variant, n))}</p><p class="answer">{_marks(part)}'
+        f"{'_' * 11} {typeset(part.unit)}</p></div>"
+        for n, part in enumerate(variant.parts)
     ]
-    return f"{_marks(variant, n)}{working_html(variant, n)}<ul>{''.join(mistakes)}</ul>"
+    return setting_html(variant) + "".join(lines)
+
+
+def _solution(variant: Variant) -> str:
+    lines = []
+    for n, part in enumerate(variant.parts):
+        mistakes = [
+            f"<li>{typeset(f'{figures(value)}: {hint}')}</li>"
+            for value, (_, hint) in zip(variant.mistakes(n), part.mistakes, strict=True)
+        ]
+        lines.append(f"{_marks(part)}{working_html(variant, n)}<ul>{''.join(mistakes)}</ul>")
+    return "".join(lines)

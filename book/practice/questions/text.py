@@ -71,5 +71,6 @@ def typeset(text: str, style: str = "html") -> str:
     text = tidy(text)
     text = re.sub(r"(?<=\d) (?=°C|%|[cm]?m\b|cm|s\b|[WJg]\b)|(?<=\$) (?==)", "\xa0", text)
     text = re.sub(r"(?<=\xa0=) ", "\xa0", text)  # a symbol, its value and its unit stay together
+    text = re.sub(r"(\(\d+,) ", "\\1\xa0", text)  # and so does a pair such as (1, 2)
     text = re.sub(r"[%&#_{}]", r"\\\g<0>", text) if style == "latex" else html.escape(text, False)
     return re.sub(r"\$(.*?)\$", formula, text)

@@ -107,8 +107,12 @@ class Variant:
     def working(self, n: int) -> str:
         """Return the arithmetic of part n as it is shown, with the earlier answers written in."""
         shown = dict(zip(LETTERS, map(figures, self.answers), strict=False))
-        earlier = rf"\(([{LETTERS}])\)"
-        return tidy(re.sub(earlier, lambda found: shown[found[1]], self.parts[n].working))
+
+        def fill(found: re.Match[str]) -> str:
+            function, value = found[1], shown[found[2]]
+            return f"{function}({value})" if function else value
+
+        return tidy(re.sub(rf"([a-z√]*)\(([{LETTERS}])\)", fill, self.parts[n].working))
 
     def mistakes(self, n: int) -> list[float]:
         """Return the value of each mistake in part n, when the earlier answers are right."""

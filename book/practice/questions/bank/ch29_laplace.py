@@ -13,11 +13,15 @@ from .common import FOURIER_SIGN, METALS, SPACINGS, conductivity, edges, neighbo
 
 @question("orientation", "The type of an equation")
 def equation_type(rng: Generator) -> Variant:
-    U = rng.between(0.3, 1.6, 0.01)
+    U = rng.between(0.3, 1.4, 0.01)
     V = rng.between(0.2, 0.8, 0.01)
     A, B, C = 1 - U**2, -2 * U * V, 1 - V**2
     discriminant = B**2 - 4 * A * C
-    require(abs(A) > 0.1 and abs(discriminant) > 0.2, "the flow is too near a change of type")
+    require(abs(discriminant) > 0.2, "the flow is too near a change of type")
+    fast = rng.between(1.2, 2, 0.1)
+    require(fast != U, "the two points have the same flow")
+    A2, B2 = 1 - fast**2, -2 * fast * V
+    root = f"√({B2}² − 4 × {A2} × {C})"
     setting = (
         "Air flows steadily past a wing. Its velocity potential $u$, in m²/s, obeys\n\n"
         "$(1 − U²) u[xx] − 2 U V u[xy] + (1 − V²) u[yy] = 0$\n\n"
@@ -43,10 +47,10 @@ def equation_type(rng: Generator) -> Variant:
             2 if discriminant > 0 else 0,
             "If $B² − 4 A C$ is negative, the equation is elliptic and has no family. If it is "
             "positive, the equation is hyperbolic and has two.",
-            "1 + sign((a))",
+            "1 + sign(a)",
             [
                 (
-                    "1 - sign((a))",
+                    "1 - sign(a)",
                     "The types are exchanged. Real slopes need a positive $B² − 4 A C$.",
                 ),
                 (1, "An equation is parabolic only where $B² − 4 A C$ is zero."),
@@ -64,26 +68,21 @@ def equation_type(rng: Generator) -> Variant:
                 (C, "That is $U²$. Take its square root."),
             ],
         ),
-    ]
-    if discriminant > 0:
-        sign = "+" if A > 0 else "−"
-        slope = Part(
-            "Find the slopes $dy/dx$ of the characteristics. Give the greater one, counting a "
-            "positive slope as greater than a negative one.",
+        Part(
+            f"At another point, $U$ = {fast} and $V$ is the same. Find the slopes $dy/dx$ of the "
+            "two characteristics there, and give the greater one. (A positive slope is greater "
+            "than a negative one.)",
             "",
-            max(np.roots([A, -B, C])),
-            f"The slopes are $m = (B ± √(B² − 4 A C)) / (2 A)$. Here the {sign} gives the greater.",
-            f"({B} {sign} √((a))) / (2 × {A})",
+            max(np.roots([A2, -B2, C])),
+            f"Now $A$ = {A2} and $B$ = {B2}. The slopes are $(B ± √(B² − 4 A C)) / (2 A)$. Since "
+            "$A$ is negative, the minus sign gives the greater one.",
+            f"({B2} − {root}) / (2 × {A2})",
             [
-                (
-                    f"({-B} {sign} √((a))) / (2 × {A})",
-                    "The slopes solve $A m² − B m + C = 0$, so the formula starts with $B$, "
-                    "not $−B$.",
-                ),
-                (f"({B} - {sign} √((a))) / (2 × {A})", "That is the other slope."),
+                (f"({-B2} − {root}) / (2 × {A2})", "The formula starts with $B$, not with $−B$."),
+                (f"({B2} + {root}) / (2 × {A2})", "That is the other slope."),
             ],
-        )
-        parts.insert(2, slope)
+        ),
+    ]
     return Variant(setting, parts)
 
 

@@ -200,7 +200,7 @@ def stability_limit(rng: Generator) -> Variant:
             "°C",
             height * abs(G) ** steps,
             "Each step multiplies the amplitude by the size of $G$.",
-            f"{height} × abs((b))^{steps}",
+            f"{height} × abs(b)^{steps}",
             [
                 (
                     f"{height} * abs(b) * {steps}",

@@ -51,7 +51,7 @@ def triangle_flux(rng: Generator) -> Variant:
         f"$T[3]$ = {T[2]} °C. Point P is at ({x}, {y})."
     )
     near = twice_area([(x, y), *corners[1:]])
-    others = f"{N[1]} × {T[1]} + {N[2]} × {T[2]}"
+    A2, A3 = N[1] * area, N[2] * area
     total = " + ".join(f"{b[n]} × {T[n]}" for n in range(3))
     parts = [
         Part(
@@ -82,11 +82,12 @@ def triangle_flux(rng: Generator) -> Variant:
             "Find the temperature at P.",
             "°C",
             np.dot(N, T),
-            f"In the same way, $N[2]$ = {N[1]} and $N[3]$ = {N[2]}. Weight each node by its $N$.",
-            f"(b) × {T[0]} + {others}",
+            f"In the same way, $A[2]$ = {A2} cm² and $A[3]$ = {A3} cm² give $N[2]$ and $N[3]$. "
+            "The temperature is $Σ N[i] T[i]$.",
+            f"(b) × {T[0]} + {A2} / (a) × {T[1]} + {A3} / (a) × {T[2]}",
             [
                 (np.mean(T), "That is the temperature at the centre of the triangle."),
-                (f"b * {T[0]} + {N[2] * T[1] + N[1] * T[2]}", "$N[2]$ and $N[3]$ are exchanged."),
+                (f"b * {T[0]} + {A3 * T[1] + A2 * T[2]} / a", "$N[2]$ and $N[3]$ are exchanged."),
             ],
         ),
         Part(
