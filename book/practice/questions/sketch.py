@@ -87,7 +87,7 @@ class Sketch:
             return f"({point[0]:.4f},{point[1]:.4f})"
 
         unit = f"{0.7 * self.scale():.3f}pt"
-        shapes = [rf"\begin{{tikzpicture}}[x={unit},y={unit},font=\small]"]
+        shapes = [rf"\begin{{tikzpicture}}[x={unit},y={unit},font=\small,inner sep=5pt]"]
         for points, style in self.lines:
             shapes.append(rf"\draw[{LINES[style][1]}] {' -- '.join(map(at, points))};")
         for point, known in self.nodes:
