@@ -7,9 +7,13 @@ Describe a problem once, and hand it to any method:
 ...                   bottom=pde.Insulated())
 >>> print(f"{pde.steady(plate).at(x=10, y=0):.3f}")
 71.907
+
+To read the methods as short functions on arrays, see `pdelib.plain`.
 """
 
 from pdelib import elements
+from pdelib import plain as plain
+from pdelib.analysis import amplification, classify, plate_series, rod_series, stable_dt
 from pdelib.convergence import convergence_study
 from pdelib.errors import AccuracyWarning, ConvergenceWarning, ProblemError, StabilityWarning
 from pdelib.geometry.shapes import Circle, Polygon, Rectangle
@@ -19,19 +23,14 @@ from pdelib.methods.adi import adi
 from pdelib.methods.finite_element import finite_element
 from pdelib.methods.liebmann import liebmann
 from pdelib.methods.lines import method_of_lines
-from pdelib.methods.stability import amplification, stable_dt
 from pdelib.methods.steady import steady
 from pdelib.methods.theta import crank_nicolson, explicit, implicit, theta_method
 from pdelib.methods.wave import wave
 from pdelib.problem.body import Body
-from pdelib.problem.box import Box
-from pdelib.problem.classify import classify
 from pdelib.problem.conditions import Convection, Fixed, Flux, Gradient, Insulated, Radiation, Robin
-from pdelib.problem.features import Cutout, Region
-from pdelib.problem.plate import Plate
-from pdelib.problem.rod import Rod
-from pdelib.problem.string import String
-from pdelib.series import plate_series, rod_series
+from pdelib.problem.plate import Box, Plate
+from pdelib.problem.regions import Cutout, Region
+from pdelib.problem.rod import Rod, String
 
 __version__ = "0.3.0"
 

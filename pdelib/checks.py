@@ -7,9 +7,9 @@ from typing import SupportsFloat
 import numpy as np
 
 from pdelib.errors import ProblemError
-from pdelib.kinds import Array
+from pdelib.kinds import Array, Mask
 
-MAX_NODES = 20_000_000
+MAX_NODES = 20_000_000  # one array of temperatures is then 160 MB, and a solver needs dozens
 ROUNDING = 1e-9  # relative differences below this are taken for rounding error
 
 
@@ -46,7 +46,7 @@ def number(value: object, name: str) -> float:
     except (TypeError, ValueError):
         hint = " Leave out the quotation marks." if isinstance(value, str) else ""
         raise ProblemError(f"{name} must be a number, not {reprlib.repr(value)}.{hint}") from None
-    if not abs(result) <= 1e300:
+    if not abs(result) <= 1e300:  # NaN fails this too, and anything larger would soon overflow
         raise ProblemError(f"{name} must be a finite number, not {reprlib.repr(value)}.")
     return result
 
@@ -126,6 +126,29 @@ def broadcast(**given: object) -> list[Array]:
         return list(np.broadcast_arrays(*arrays))
     except ValueError:
         raise ProblemError(f"{' and '.join(given)} must have the same shape.") from None
+
+
+def coordinates(dimensions: int, x: object, y: object = None, z: object = None) -> list[Array]:
+    """Return the coordinates of a point, or of many, stretched to one shape."""
+    names = "xyz"[:dimensions]
+    given = {name: v for name, v in zip("xyz", (x, y, z), strict=True) if v is not None}
+    if "".join(given) != names:
+        raise ProblemError(f"A point here needs {' and '.join(names)}, and no other coordinate.")
+    return broadcast(**given)
+
+
+def require_inside(inside: Mask, point: list[Array]) -> None:
+    """Refuse a point that is not in the material."""
+    if not inside.all():
+        raise ProblemError(
+            f"The point {position('xyz', [v[~inside][0] for v in point])} is outside the "
+            "material. Choose one inside it."
+        )
+
+
+def position(names: Iterable[str], values: Iterable[object], style: str = "g") -> str:
+    """Return a place as a message gives it, such as ``x=1, y=2.5``."""
+    return ", ".join(f"{name}={v:{style}}" for name, v in zip(names, values, strict=False))
 
 
 def limit_nodes(nodes: float, cure: str = "Use a larger dx.") -> None:

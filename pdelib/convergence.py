@@ -15,7 +15,7 @@ from pdelib.kinds import Array
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from pdelib.display.options import LineStyle
+    from pdelib.display.records import LineStyle
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -56,7 +56,7 @@ class Convergence:
 
     def plot(self, ax: "Axes | None" = None, **options: "Unpack[LineStyle]") -> "Axes":
         """Draw error against step on logarithmic axes, and return the axes."""
-        from pdelib.display.profiles import plot_errors
+        from pdelib.display.plots import plot_errors
 
         return plot_errors(ax, self.steps, self.errors, self.name, options)
 
@@ -93,7 +93,8 @@ def convergence_study(
     """
     if not callable(run):
         raise ProblemError("run must be a function of the step, as in lambda dx: ...")
-    sizes, least = array(steps, "steps"), 3 if exact is None else 2
+    sizes = array(steps, "steps")
+    least = 3 if exact is None else 2
     if sizes.ndim != 1 or len(set(sizes)) < max(len(sizes), least) or (sizes <= 0).any():
         raise ProblemError(f"steps must be {least} or more different numbers, all above 0.")
     if exact is None and not np.allclose(sizes[1:] / sizes[:-1], sizes[1] / sizes[0]):

@@ -24,9 +24,11 @@ class AccuracyWarning(UserWarning):
 
 def warn(message: str, category: type[Warning]) -> None:
     """Issue a warning that points at the caller's line, however deep in pdelib it arose."""
-    level, frame = 1, _getframe()
+    level = 1
+    frame = _getframe()
     while frame.f_back and Path(frame.f_code.co_filename).is_relative_to(Path(__file__).parent):
-        level, frame = level + 1, frame.f_back
+        level += 1
+        frame = frame.f_back
     warnings.warn(message, category, stacklevel=level)
 
 

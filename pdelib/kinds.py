@@ -18,3 +18,6 @@ Points: TypeAlias = Sequence[Array] | Array
 Value: TypeAlias = float | Callable[..., ArrayLike]
 #: A function that takes b and returns the x of ``A @ x = b``.
 Solver: TypeAlias = Callable[[Array], Array]
+#: A function that takes an edge's name (or None for the flux) and a time, and returns a warning
+#: if that heat is not to be trusted.
+HeatCheck: TypeAlias = Callable[[str | None, float], str | None]

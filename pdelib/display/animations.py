@@ -1,12 +1,14 @@
-"""A Matplotlib animation that carries its own player, and needs no other program."""
+"""Animations: which frames to show, on what scale, and a player that needs no other program."""
 
 import base64
 import html
 import io
 import json
+from bisect import bisect_left
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from importlib.resources import files
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -21,11 +23,17 @@ from matplotlib.lines import Line2D
 from matplotlib.quiver import Quiver
 from PIL import Image
 
-from pdelib.display.fields import axes_or_new
+from pdelib.checks import count, number, positive
+from pdelib.display.plots import axes_or_new
+from pdelib.display.records import History
+from pdelib.display.tables import thinned
 from pdelib.errors import ProblemError
+from pdelib.kinds import Array, Mask
 
 DPI = 100  # CSS pixels to an inch of figure
-SHARPNESS = 1.5
+SHARPNESS = 1.5  # pixels drawn for each of those, so that it is sharp on a phone
+HUGE = 1e150  # beyond this a flux, or the sum of two numbers, may overflow
+FLATTENS = 10  # a scale this many times the range of the early frames would make them look flat
 
 
 class Animation(FuncAnimation):
@@ -48,8 +56,12 @@ class Animation(FuncAnimation):
         fps: float,
         arrows: bool,
     ) -> None:
-        self.ax, self.titles, self._alt = axes_or_new(ax), list(titles), alt
-        self._draw, self._fps, self._arrow_scale = draw, fps, 0.0
+        self.ax = axes_or_new(ax)
+        self.titles = list(titles)
+        self._alt = alt
+        self._draw = draw
+        self._fps = fps
+        self._arrow_scale = 0.0
         self._shown: list[Artist] = []
         self._figure: Any = self.ax.figure.figure  # the whole, if the axes are in a subfigure
         try:
@@ -70,7 +82,8 @@ class Animation(FuncAnimation):
 
     def draw_frame(self, n: int) -> list[Artist]:
         """Show frame `n` on the axes, and return what was drawn for it."""
-        ax, later = self.ax, bool(self._shown)
+        ax = self.ax
+        later = bool(self._shown)
         kept = {name: plt.getp(ax, name) for name in ("xlim", "ylim", "xlabel", "ylabel")}
         for artist in self._shown:
             if artist in ax.get_children():  # the user's legend may have replaced ours
@@ -128,7 +141,7 @@ class Animation(FuncAnimation):
     def _picture(self, n: int) -> str:
         """Return a frame as an address that holds it."""
         self.draw_frame(n)
-        own_dpi, file = self._figure.dpi, io.BytesIO()
+        own_dpi = self._figure.dpi
         self._figure.dpi = SHARPNESS * DPI
         try:  # savefig would draw it twice
             width, height = self._figure.bbox.size.round().astype(int)
@@ -137,6 +150,7 @@ class Animation(FuncAnimation):
         finally:
             self._figure.dpi = own_dpi
         picture = Image.fromarray(np.asarray(renderer.buffer_rgba())).convert("RGB")
+        file = io.BytesIO()
         picture.quantize(method=Image.Quantize.MAXCOVERAGE).save(file, "png")
         return f"data:image/png;base64,{base64.b64encode(file.getvalue()).decode('ascii')}"
 
@@ -159,3 +173,80 @@ class Animation(FuncAnimation):
 <script type="application/json">{stored}</script>
 <script>{files(__package__).joinpath("animations.js").read_text(encoding="utf-8")}</script>
 </div>"""
+
+
+def animate(
+    ax: Axes | None,
+    history: History,
+    subject: str,
+    max_frames: int,
+    fps: float,
+    options: dict[str, Any],
+) -> Animation:
+    """Return the animation of a rod, plate or other `subject`, with the `options` of ``plot``."""
+    max_frames = count(max_frames, "max_frames", 2)
+    fps = positive(fps, "fps")
+    if "t" in options:
+        raise ProblemError("animate shows the whole run, so leave t out. For one time, use plot.")
+    values = history.values
+    inside = np.isfinite(values[0])
+
+    # Once a run has overflowed it stays so, and there is nothing more to draw.
+    last = bisect_left(values, True, 1, key=lambda T: not abs(T[inside]).max() < HUGE) - 1
+    overflows = last < len(values) - 1
+    levels = thinned(last + 1, max_frames)
+    ranges = np.array([(T.min(), T.max()) for T in (values[n][inside] for n in levels)])
+    low, high = ranges.min(), ranges.max()
+    titles = [history.title(level) for level in levels]
+    if history.unstable or overflows:
+        low, high = _before_growth(values[: last + 1], inside, low, high)
+    vmin, vmax = (
+        None if (v := options.pop(name, None)) is None else number(v, name)
+        for name in ("vmin", "vmax")
+    )
+    if vmin is None and vmax is None and "levels" not in options:
+        for n in np.flatnonzero((ranges[:, 0] < low) | (ranges[:, 1] > high)):
+            titles[n] += ", off the scale"
+    if overflows:
+        titles[-1] = f"{history.title(last)}, after which it overflows"
+    low = min(low, np.inf if vmax is None else vmax) if vmin is None else vmin
+    high = max(high, low) if vmax is None else vmax
+    if low > high:
+        raise ProblemError(f"vmin={low:g} is above vmax={high:g}. Swap them.")
+
+    along_x = subject in ("rod", "string")
+    if along_x and "c" not in options:
+        options.setdefault("color", "C0")
+
+    def draw(ax: Axes, n: int, first: bool) -> None:
+        if not along_x:
+            colorbar = first and options.get("colorbar", True)
+            history.plot(levels[n], ax, **options | {"colorbar": colorbar}, vmin=low, vmax=high)
+            return
+        if first:
+            margin = 0.05 * (high - low) or 0.5
+            ax.set_ylim(low - margin * (vmin is None), high + margin * (vmax is None))
+        history.plot(levels[n], ax, **options)
+
+    alt = (
+        f"The {'displacement' if subject == 'string' else 'temperature'} of a {subject}, "
+        f"in {len(levels)} frame{'s' * (last > 0)} from {history.title(0)} to {history.title(last)}"
+    )
+    return Animation(ax, draw, titles, alt, fps, arrows=bool(options.get("flux")))
+
+
+def _before_growth(values: Array, inside: Mask, low: float, high: float) -> tuple[float, float]:
+    """Return a scale for an unstable run, on which its end would make all the rest look flat.
+
+    The errors take over from the step that changes least, so the scale fits the run up to there,
+    with as much room again above and below.
+    """
+    changes = np.array([abs(b - a)[inside].max() for a, b in pairwise(values)])
+    if not changes.any():
+        return low, high
+    calm = values[: np.argmin(np.where(changes > 0, changes, np.inf)) + 1]
+    least, most = float(np.nanmin(calm)), float(np.nanmax(calm))
+    room = most - least or float(changes[changes > 0].min())
+    if high - low <= FLATTENS * room:
+        return low, high
+    return max(low, least - room), min(high, most + room)

@@ -1,17 +1,32 @@
 """Pictures of meshes."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.collections import Collection, LineCollection, PolyCollection
+from matplotlib.collections import Collection, PolyCollection
 
-from pdelib.display import fields
-from pdelib.display.fields import BLUE, GREEN, GREY, HALO, INK, ORANGE, PINK, TEXT, TINTS
-from pdelib.display.options import Keywords
-from pdelib.display.outlines import Edge, pen
+from pdelib.display.outlines import CLEAR, NEAR, draw_lines, draw_outline, pen
+from pdelib.display.plots import (
+    BLUE,
+    GREEN,
+    GREY,
+    HALO,
+    INK,
+    ORANGE,
+    PINK,
+    TEXT,
+    TINTS,
+    axes_or_new,
+    draw_arrows,
+    draw_field,
+    frame,
+    require_legible,
+)
+from pdelib.display.records import Field, Keywords, MeshSketch, Sketch
 from pdelib.display.tables import fixed
-from pdelib.kinds import Array, Indices
+from pdelib.kinds import Array, Indices, Mask
 
 EDGE_COLOURS = ORANGE, BLUE, GREEN, PINK, "#e69f00", "#56b4e9", INK
 COARSER = "Use a coarser mesh."
@@ -29,18 +44,20 @@ def plot_mesh(
 ) -> Axes:
     """Draw the triangles, with a tint for each region and a colour for each named edge."""
     if numbers:
-        fields.require_legible(len(triangles), COARSER)
-    ax, corners, key = fields.axes_or_new(ax), nodes[triangles], []
+        require_legible(len(triangles), COARSER)
+    ax = axes_or_new(ax)
+    corners = nodes[triangles]
+    key = []
     ax.add_collection(PolyCollection(list(corners), facecolors=TINTS[0], linewidths=0))
     for n, (name, cells) in enumerate(regions.items() if len(regions) > 1 else ()):
         tint = PolyCollection(list(corners[cells]), facecolors=TINTS[n % 5], linewidths=0)
         key.append((ax.add_collection(tint), name))
-    draw_sides(ax, nodes, triangles, GREY)
-    _draw_lines(ax, nodes[boundary], {"color": INK, "linewidth": 1.2})
+    _draw_sides(ax, nodes[:, 0], nodes[:, 1], triangles, GREY)
+    draw_lines(ax, nodes[boundary], color=INK, linewidth=1.2)
     if names:
         for n, (name, pairs) in enumerate(edges.items()):
-            style = {"color": EDGE_COLOURS[n % 7], "linewidth": 2.5}
-            key.append((_draw_lines(ax, nodes[pairs], style), name))
+            lines = draw_lines(ax, nodes[pairs], color=EDGE_COLOURS[n % 7], linewidth=2.5)
+            key.append((lines, name))
         _draw_key(ax, key)
     if numbers:
         ring = {"boxstyle": "circle,pad=0.25", "facecolor": "white", "edgecolor": INK}
@@ -52,40 +69,63 @@ def plot_mesh(
     return ax
 
 
-def draw_edges(
-    ax: Axes, edges: Iterable[Edge], borders: Iterable[Array], across: str, labelled: bool
-) -> None:
+def plot_on_mesh(
+    ax: Axes | None,
+    sketch: Sketch | MeshSketch,
+    field: Field,
+    arrows: Sequence[Array],
+    labelled: Mask | None,
+    conditions: bool,
+    sides: bool,
+    scale: Keywords,
+) -> Axes:
+    """Draw temperatures on triangles, with any `arrows`, and values at the `labelled` nodes."""
+    x, y, T, triangles = field
+    if labelled is not None:
+        require_legible(len(T), COARSER)
+    ax = axes_or_new(ax)
+    draw_field(ax, *field, **scale)
+    if sides:
+        _draw_sides(ax, x, y, triangles, "white", alpha=0.55)
+    if isinstance(sketch, MeshSketch):
+        _draw_edges(ax, sketch, conditions)
+    else:
+        draw_outline(
+            ax, sketch, conditions, NEAR if labelled is None or sketch.all_fixed else CLEAR
+        )
+    if arrows:
+        draw_arrows(ax, *arrows)
+    for n in np.flatnonzero(labelled):  # type: ignore[arg-type]
+        ax.text(x[n], y[n], fixed(T[n], 1), zorder=5, **HALO, **TEXT)
+    return ax
+
+
+def _draw_edges(ax: Axes, sketch: MeshSketch, labelled: bool) -> None:
     """Draw a body's edges and its regions' borders, with a key to the edges if `labelled`."""
-    for border in borders:
-        _draw_lines(ax, border, {"color": "white", "linewidth": 0.7})
-    key, plain = [], {"color": INK, "linewidth": 0.8}
-    for edge in edges:
-        lines = _draw_lines(ax, edge.lines, pen(edge.kind) if labelled or not edge.label else plain)
+    for border in sketch.borders:
+        draw_lines(ax, border, color="white", linewidth=0.7)
+    key = []
+    for edge in sketch.edges:
+        style = pen(edge.kind) if labelled or not edge.label else {"color": INK, "linewidth": 0.8}
+        lines = draw_lines(ax, edge.lines, **style)
         if labelled and edge.label:
             key.append((lines, edge.label))
     _draw_key(ax, key)
-    _fit(ax, across)
+    _fit(ax, sketch.across)
 
 
-def draw_sides(ax: Axes, nodes: Array, triangles: Indices, colour: str, alpha: float = 1) -> None:
+def _draw_sides(
+    ax: Axes, x: Array, y: Array, triangles: Any, colour: str, alpha: float = 1
+) -> None:
     """Draw the sides of the triangles, more finely if there are many."""
-    width = float(np.clip(12 / np.sqrt(len(triangles)), 0.15, 0.8))
-    ax.triplot(*nodes.T, triangles, color=colour, lw=width, alpha=alpha, marker="")
-
-
-def write_nodal(ax: Axes, nodes: Array, values: Array) -> None:
-    """Write a value at each node, in a way that hides little of the mesh."""
-    for (x, y), value in zip(nodes, values, strict=True):
-        ax.text(x, y, fixed(value, 1), zorder=5, **HALO, **TEXT)
-
-
-def _draw_lines(ax: Axes, lines: Iterable[Array], style: Keywords) -> Collection:
-    return ax.add_collection(LineCollection(list(lines), zorder=3, capstyle="round", **style))
+    width = np.clip(12 / np.sqrt(len(triangles)), 0.15, 0.8)
+    ax.triplot(x, y, triangles, color=colour, lw=width, alpha=alpha, marker="")
 
 
 def _draw_key(ax: Axes, key: Sequence[tuple[Collection, str]]) -> None:
     if key:
         labels = [" " + name.replace("$", r"\$") for _, name in key]  # never maths, never hidden
+        # A row holds about 60 letters, and each sample of line takes the room of 6.
         columns = max(1, min(4, int(60 / (np.mean([len(s) for s in labels]) + 6))))
         place: Keywords = {"loc": "lower center", "bbox_to_anchor": (0.5, 1), "ncols": columns}
         ax.legend([artist for artist, _ in key], labels, frameon=False, fontsize="small", **place)
@@ -94,4 +134,4 @@ def _draw_key(ax: Axes, key: Sequence[tuple[Collection, str]]) -> None:
 def _fit(ax: Axes, across: str) -> None:
     ax.use_sticky_edges = False
     ax.autoscale()
-    fields.frame(ax, across)
+    frame(ax, across)

@@ -1,5 +1,6 @@
 """Tables and equations that read well both as text and in a notebook."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from html import escape
@@ -9,7 +10,8 @@ import numpy as np
 from pdelib.checks import count
 from pdelib.kinds import Array, Indices
 
-MOST_ROWS, MOST_COLUMNS = 41, 21
+MOST_ROWS = 41  # about a screenful
+MOST_COLUMNS = 21
 
 
 @dataclass(frozen=True, repr=False)
@@ -50,14 +52,16 @@ def fixed(value: float, digits: int) -> str:
     return f"{value:z.{digits}f}" if abs(value) < 1e9 else f"{value:.{digits}e}"
 
 
-def _thinned(size: int, most: int) -> Indices:
-    return np.unique(np.append(np.arange(0, size, -(-(size - 1) // (most - 1)) or 1), size - 1))
+def thinned(size: int, most: int) -> Indices:
+    """Return at most `most` of `size` places: at an even pace from the first, and then the last."""
+    pace = math.ceil((size - 1) / (most - 1)) or 1
+    return np.append(np.arange(0, size - 1, pace), size - 1)
 
 
 def grid_table(corner: str, x: Array, labels: Sequence[str], values: Array, digits: int) -> Table:
     """Tabulate ``values[row, i]``. A large array is thinned out, and the table says so."""
     digits = count(digits, "digits", least=0)
-    rows, columns = _thinned(len(labels), MOST_ROWS), _thinned(len(x), MOST_COLUMNS)
+    rows, columns = thinned(len(labels), MOST_ROWS), thinned(len(x), MOST_COLUMNS)
     note = f"Showing {len(rows)} of {len(labels)} rows and {len(columns)} of {len(x)} columns."
     return Table(
         [corner, *(f"{position:g}" for position in x[columns])],
@@ -68,7 +72,8 @@ def grid_table(corner: str, x: Array, labels: Sequence[str], values: Array, digi
 
 def node_table(x: Array, y: Array, T: Array, digits: int) -> Table:
     """Tabulate scattered temperatures, with a row for each node."""
-    digits, shown = count(digits, "digits", least=0), _thinned(len(T), MOST_ROWS)
+    digits = count(digits, "digits", least=0)
+    shown = thinned(len(T), MOST_ROWS)
     rows = [[str(n), f"{x[n]:z.6g}", f"{y[n]:z.6g}", fixed(T[n], digits)] for n in shown]
     note = f"Showing {len(rows)} of {len(T)} nodes." if len(rows) < len(T) else ""
     return Table(["node", "x", "y", "T"], rows, note)
@@ -85,7 +90,8 @@ def equation_text(
 
     terms = []
     for index, value in coefficients.items():
-        size, indices = number(abs(value)), ",".join(map(str, index))
+        indices = ",".join(map(str, index))
+        size = number(abs(value))
         size = "" if size == "1" else size + (r"\," if latex else " ")
         unknown = f"T_{{{indices}}}" if latex else f"T[{indices}]"
         terms.append(f"{'-' if value < 0 else '+'} {size}{unknown}")

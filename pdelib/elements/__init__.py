@@ -4,8 +4,8 @@ The functions work on one line or triangle, and `assemble` adds up their results
 holds the same steps for a whole problem, and `triangulate` gives the mesh of a plate.
 """
 
+from pdelib.elements.domain import triangulate
 from pdelib.elements.equations import Equations
-from pdelib.elements.plates import triangulate
 from pdelib.elements.steps import (
     assemble,
     element_load,

@@ -1,30 +1,29 @@
-"""Galerkin's equations for a whole problem."""
+"""Galerkin's equations for a whole problem, and the heat flows that they give."""
 
+import math
 from functools import cached_property
 from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import sparse
 
 from pdelib.checks import array, choice
-from pdelib.elements import nonlinear
-from pdelib.elements.domain import domain_of
-from pdelib.elements.edges import Edge, Wall
-from pdelib.elements.simplex import Simplices, scatter
-from pdelib.elements.sources import Source
+from pdelib.elements.domain import Edge, domain_of
+from pdelib.elements.simplex import Simplices
 from pdelib.errors import ProblemError
-from pdelib.kinds import Array, Indices, Matrix, Solver
+from pdelib.formulas import Formula
+from pdelib.kinds import Array, Indices, Mask, Matrix, Solver
 from pdelib.problem.base import require
 from pdelib.problem.body import Body
-from pdelib.problem.materials import Material
+from pdelib.problem.conditions import Fixed
+from pdelib.problem.materials import Material, in_force
 from pdelib.problem.plate import Plate
 from pdelib.problem.rod import Rod
-from pdelib.problem.values import Formula
 from pdelib.solvers.direct import factor, factor_in_order, limit_factor
 from pdelib.system.base import System
-from pdelib.system.surfaces import GAIN, LOSS
-from pdelib.system.terms import Held
+from pdelib.system.nonlinear import Conduction, Storage
+from pdelib.system.quadrature import Lumped, Quadrature, scatter
+from pdelib.system.terms import Boundary, FixedEdge, FixedValues, Source, per_volume
 
 
 class Equations(System):
@@ -63,61 +62,97 @@ class Equations(System):
         require(problem, "finite_element", Rod, Plate, Body)
         self._lumped = choice(mass, "mass", ("consistent", "lumped")) == "lumped"
         self.domain = domain = domain_of(problem)
-        self.mesh, self.nodes, self.elements = domain.mesh, domain.nodes, domain.cells
-        self.cells = cells = Simplices(self.nodes, self.elements, problem.power)
-        if self.mesh is not None:
-            cells.size = self.mesh.areas
-        self.edges = [Edge(domain, patch) for patch in domain.patches]
-        self.walls = [Wall(domain, edge) for edge in self.edges if not edge.fixed]
-        fixed = Held([edge.hold() for edge in self.edges if edge.fixed])
-        super().__init__(problem, len(self.nodes), fixed, self.walls)
+        self.mesh = domain.mesh
+        self.nodes = domain.nodes
+        self.elements = domain.cells
+        self.cells = Simplices(self.nodes, self.elements, problem.power)
+        if self.mesh:
+            self.cells.size = self.mesh.areas  # which it has worked out already
+
+        # The edges
+        self.edges = [Edge(domain, *condition) for condition in domain.conditions]
+        self.fixed_edges = [edge for edge in self.edges if isinstance(edge.condition, Fixed)]
+        self.other_edges = [edge for edge in self.edges if edge not in self.fixed_edges]
+        fixed_values = FixedValues([*map(self._fixed_edge, self.fixed_edges)])
+        boundaries = [*map(self._boundary, self.other_edges)]
+        super().__init__(problem, len(self.nodes), fixed_values, boundaries)
+        self.held = self.fixed
         self.used = np.zeros(self.size, dtype=bool)
         self.used[self.elements.T] = True
-        is_free = self.used.copy()
-        is_free[self.held] = False
-        self.free = np.flatnonzero(is_free)
+        self.free = np.setdiff1d(np.flatnonzero(self.used), self.fixed, assume_unique=True)
 
-        self._source = Source(domain, cells)
-        self.sources, self._material = [self._source], domain.material(cells)
-        self._typical = np.array(self.typical) if problem.depends_on_T else None
+        # The source
+        stated = problem.stated("source")
+        self._source_number = in_force(stated, (len(self.elements),), domain.covers)
+        parts = [
+            (Formula(domain.on_nodes(value), name), self._subset(self._source_number == n))
+            for n, (name, value, _) in enumerate(stated)
+        ]
+        self.source = Source(parts, self.size)
+
+        # The material
+        self._material = domain.material(self.cells)
+        self._typical = self.typical if problem.depends_on_T else None
         self._k_prime = self._material.conductivity(self._typical)
         if problem.depends_on_T:
-            centres = Material(problem, cells.corners.mean(axis=1), domain.covers)
-            if centres.conductivity.in_T:
-                self.couplings = nonlinear.couplings(cells, centres)
-            if centres.capacity_in_T:
-                self.storage = nonlinear.storage(cells, centres, self._lumped)
+            self._follow_T(Material(problem, self.cells.corners.mean(axis=1), domain.covers))
+
+    def _fixed_edge(self, edge: Edge) -> FixedEdge:
+        nodes = np.unique(edge.on.cells)
+        return FixedEdge(Formula(edge.condition.value, edge.name), nodes, self.nodes[nodes].T)
+
+    def _boundary(self, edge: Edge) -> Boundary:
+        k_prime = self.domain.material(edge.on, edge.owners).conductivity
+        outward = edge.normal.sum(axis=0)[:, None]
+        return Boundary(edge.name, edge.condition, edge.on, outward, k_prime)
+
+    def _subset(self, chosen: Mask) -> Simplices:
+        if chosen.all():
+            return self.cells
+        return Simplices(self.nodes, self.elements[chosen], self.problem.power)
+
+    def _follow_T(self, material: Material) -> None:
+        """Let each element's material, which is taken at its centre, depend on the temperature."""
+        element = np.arange(len(self.elements))
+        if material.conductivity.in_T:
+            a, b, G = map(np.ravel, self.cells.conductances(1.0))
+            place: Indices = np.resize(element, 2 * len(G))
+            links = np.r_[a, b], np.r_[b, a], np.r_[G, G]
+            self.conduction = Conduction(self.size, *links, place, material.conductivity)
+        if material.capacity_in_T:
+            on = self._lumps(1.0) if self._lumped else self.cells
+            shape = on.interpolate(np.zeros(self.size)).shape
+            owner = element.repeat(math.prod(shape) // len(element)).reshape(shape)
+            self.storage = Storage(on, owner, material.capacity)
+
+    def _lumps(self, values: Array | float) -> Quadrature:
+        """Gather an integral over each element at its corners."""
+        return Lumped(self.elements.ravel(), self.cells.load(values).ravel(), self.size)
 
     def element_matrices(self) -> Array:
         """Return every element's matrix, without the terms that edges add."""
-        if self.couplings:
+        if self.conduction:
             self.problem.require_linear("element_matrices")
-        carried = self._element_transport
-        return self.cells.conduction(self._k_prime) + (0 if carried is None else carried)
+        carried = self._element_transport if self.problem.has_transport else 0
+        return self.cells.conduction(self._k_prime) + carried
 
     def element_loads(self, t: float = 0.0) -> Array:
         """Return every element's share of the source, without the terms that edges add."""
-        return self._source.element_loads(t)
+        loads = np.zeros(self.elements.shape)
+        for n, (formula, on) in enumerate(self.source.parts):
+            loads[self._source_number == n] = on.load(per_volume(formula, on, t))
+        return loads
 
-    def losses(self, t: float, T: Array | None, row: int = LOSS) -> Matrix | None:
-        walls = [wall for wall in self.walls if wall.condition.LOSS or wall.in_T]
-        if not walls:
-            return None
-        local = np.concatenate([wall.edge.on.mass(wall(t, T)[row]) for wall in walls])
-        return scatter(np.concatenate([wall.edge.cells for wall in walls]), local, self.size)
-
-    def load(self, t: float = 0.0, T: Array | None = None) -> Array:
-        """Return the assembled load: the sources, and what edges that are not fixed supply."""
-        F = self._source(t).copy()
-        for wall in self.walls:
-            np.add.at(F, wall.edge.cells, wall.edge.on.load(wall(t, T)[GAIN]))
-        return F
+    def held_values(self, t: float = 0.0) -> Array:
+        """Return the temperatures of the `held` nodes: the mean, where fixed edges meet."""
+        return self.fixed_values(t).copy()
 
     def initial(self) -> Array:
         """Return the initial temperature of every node, before the held values are applied."""
-        value, T = self.problem.layers("initial")[0].value, np.zeros(self.size)
+        value = self.domain.on_nodes(self.problem.initial)
         if isinstance(value, np.ndarray):
-            return np.where(self.used, self.domain.on_nodes(value), 0.0)
+            return np.where(self.used, value, 0.0)
+        T = np.zeros(self.size)
         T[self.used] = Formula(value, "initial")(self.nodes[self.used].T)
         return T
 
@@ -130,33 +165,29 @@ class Equations(System):
 
     def reactions(self, T: ArrayLike, t: float = 0.0) -> Array:
         """Return ``stiffness @ T - load``: the heat that fixed edges supply in a steady state."""
-        return self.lack(t, self._nodal(T))
+        return self.residual(t, self._nodal(T))
 
     def element_fluxes(self, T: ArrayLike, t: float = 0.0) -> Array:
         """Return ``-k' grad T`` in each element: one row an element, and one column an axis."""
-        nodal, k_prime = self._nodal(T), self._k_prime
-        if self.couplings:
-            k_prime = self.couplings(t, nodal).reshape(len(k_prime), -1).mean(axis=1, keepdims=True)
-        mean = k_prime[:, 0] if k_prime.shape[1] == 1 else k_prime @ self.cells.rule
-        return (-mean * self.cells.slopes(nodal)).T + 0.0
+        nodal = self._nodal(T)
+        if self.conduction:  # the mean of the element's sides
+            k_prime = self.conduction(t, nodal).reshape(-1, len(self.elements)).mean(axis=0)
+        else:
+            k_prime = (self._k_prime * self.cells.rule).sum(axis=1)
+        return (-k_prime * self.cells.slopes(nodal)).T + 0.0
 
     def edge_nodes(self) -> dict[str, Indices]:
-        sides, cells = (
-            np.concatenate([getattr(e, a) for e in self.edges]) for a in ("sides", "cells")
-        )
-        return {n: np.unique(cells[np.isin(sides, own)]) for n, own in self.domain.edges.items()}
-
-    @cached_property
-    def rim(self) -> Indices:
-        on_edge = np.isin(self.elements, np.concatenate([edge.nodes for edge in self.edges]))
-        return np.unique(self.elements[on_edge.any(axis=1)])
+        sides = np.concatenate([edge.sides for edge in self.edges])
+        nodes = np.concatenate([edge.on.cells for edge in self.edges])
+        return {n: np.unique(nodes[np.isin(sides, own)]) for n, own in self.domain.edges.items()}
 
     def fastest_rate(self) -> float:
         diffusivity = (self._k_prime / self._material.capacity(self._typical)).max(axis=1)
+        # Consistent mass makes the fastest mode of a line element three times as fast as lumped.
         return 3 * (diffusivity * (self.cells.gradients**2).sum(axis=0)).max()
 
     def factor(self, matrix: Matrix) -> Solver:
-        limit_factor(len(self.free), self.dimensions, "Use a larger dx or a coarser mesh.")
+        limit_factor(len(self.free), self.problem.dimensions, "Use a larger dx or a coarser mesh.")
         return factor_in_order(matrix) if self.mesh and len(self.free) else factor(matrix)
 
     @cached_property
@@ -166,21 +197,15 @@ class Equations(System):
     @cached_property
     def _mass(self) -> Matrix:
         capacity = self._material.capacity()
-        if self._lumped:
-            lumps = scatter(self.elements, self.cells.load(capacity), self.size)
-            return sparse.diags_array(lumps, format="csr")
-        return scatter(self.elements, self.cells.mass(capacity), self.size)
+        return self._lumps(capacity).matrix(1.0) if self._lumped else self.cells.matrix(capacity)
 
     @cached_property
-    def _transport(self) -> Matrix | None:
-        local = self._element_transport
-        return None if local is None else scatter(self.elements, local, self.size)
+    def _transport(self) -> Matrix:
+        return scatter(self.elements, self._element_transport, self.size)
 
     @cached_property
-    def _element_transport(self) -> Array | None:
+    def _element_transport(self) -> Array:
         rod, cells = self.problem, self.cells
-        if not isinstance(rod, Rod) or rod.velocity == rod.decay == 0:
-            return None
         capacity = self._material.capacity(self._typical)
         carried = capacity * Formula(rod.velocity, "velocity")(cells.points)
         self._check_peclet(carried / self._k_prime, cells.size[:, None])
@@ -194,3 +219,69 @@ class Equations(System):
                 f"T has shape {nodal.shape}, but needs one value a node: ({self.size},)."
             )
         return np.where(self.used, nodal, 0.0)
+
+
+class ElementFlows:
+    """Each method takes the time t, and the temperatures T of all the nodes then."""
+
+    def __init__(self, equations: Equations) -> None:
+        self.equations = equations
+        self.names = list(equations.domain.edges)
+
+    def flux(self, t: float, T: Array) -> Array:
+        """Return each component of the flux at the nodes: the mean of the elements around."""
+        eq = self.equations
+        flat = Simplices(eq.nodes, eq.elements)  # each counts by its size, whatever its radius
+        totals = [flat.vector(q[:, None]) for q in eq.element_fluxes(T, t).T]
+        with np.errstate(invalid="ignore"):  # an unused node is 0 / 0
+            return totals / flat.vector(1.0)
+
+    def reactions(self, t: float, T: Array) -> Array:
+        """Return the heat that fixed edges supply at each node: what its equation leaves over."""
+        eq = self.equations
+        result = eq.residual(t, T)
+        if eq.fixed_rates:  # add the heat being stored, with dT/dt from the equations
+            M = eq.mass(t, T)
+            solve = eq.factor(eq.among_free(M)) if eq.storage else self._solve_mass
+            warming = np.zeros(eq.size)
+            warming[eq.fixed] = eq.fixed_rates(t)
+            warming[eq.free] = solve(-(result + M @ warming)[eq.free])
+            result += M @ warming
+        result[eq.free] = 0
+        return result
+
+    @cached_property
+    def _solve_mass(self) -> Solver:
+        eq = self.equations
+        return eq.factor(eq.among_free(eq.mass()))
+
+    def heat(self, name: str, t: float, T: Array) -> float:
+        """Return the heat entering through a named edge."""
+        eq = self.equations
+        sides = eq.domain.edges[name]
+        heat = 0.0
+        for edge, boundary in zip(eq.other_edges, eq.boundaries, strict=True):
+            heat += edge.on.volume(boundary.entering(t, T))[np.isin(edge.sides, sides)].sum()
+        if any(np.isin(edge.sides, sides).any() for edge in eq.fixed_edges):
+            heat += self._fixed_heat(sides, t, T)
+        return float(heat)
+
+    def _fixed_heat(self, sides: Indices, t: float, T: Array) -> float:
+        """Return the heat that enters through those of `sides` that are fixed.
+
+        Where fixed edges meet, one reaction serves both. Each side takes what the flux in its own
+        element carries across it, and they share the small remainder by length.
+        """
+        eq = self.equations
+        flux = eq.element_fluxes(T, t)
+        remainder = self.reactions(t, T)
+        heat = 0.0
+        length, own = np.zeros((2, eq.size))
+        for edge in eq.fixed_edges:
+            chosen = np.isin(edge.sides, sides)[:, None]
+            entering = -(flux[edge.owners] * edge.normal.T).sum(axis=1, keepdims=True)
+            heat += edge.on.volume(entering * chosen).sum()
+            remainder -= edge.on.vector(entering)
+            length += edge.on.vector(1.0)
+            own += edge.on.vector(chosen)
+        return heat + float(remainder[own > 0] @ (own[own > 0] / length[own > 0]))

@@ -8,9 +8,11 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
+from pdelib.formulas import Formula
+from pdelib.geometry.curves import as_complex
 from pdelib.kinds import Array, Indices, Matrix
+from pdelib.system.quadrature import Quadrature, sparse_sum
 
-BLOCK = 8192  # this many triangles at a time stay in the processor's cache
 _GAUSS = (1 + np.sqrt(0.6) * np.array([-1, 0, 1])) / 2
 
 #: For 1, 2 and 3 corners: the shape functions at the quadrature points (one point a row), and
@@ -22,7 +24,7 @@ RULES = {
 }
 
 
-class Simplices:
+class Simplices(Quadrature):
     """Elements with the same number of corners.
 
     The methods take a coefficient's values at the quadrature `points`, one row an element.
@@ -36,7 +38,10 @@ class Simplices:
     """
 
     def __init__(self, nodes: Array, cells: Indices, power: int = 0) -> None:
-        self.nodes, self.cells, self.total, self.power = nodes, cells, len(nodes), power
+        self.nodes = nodes
+        self.cells = cells
+        self.total = len(nodes)
+        self.power = power
         self.N, self.rule = RULES[cells.shape[1]]
 
     @cached_property
@@ -45,13 +50,16 @@ class Simplices:
         return self.nodes.T.take(self.cells.T, axis=1)
 
     @cached_property
+    def _sides(self) -> Array:
+        """The steps from the first corner to the others, indexed [axis, side, element]."""
+        return self.corners[:, 1:] - self.corners[:, :1]
+
+    @cached_property
     def _signed_size(self) -> Array:
-        if len(self.N.T) == 3:
-            x, y = self.corners
-            return ((x[1] - x[0]) * (y[2] - y[0]) - (x[2] - x[0]) * (y[1] - y[0])) / 2
-        if len(self.N.T) == 2:
-            return np.linalg.norm(self.corners[:, 1] - self.corners[:, 0], axis=0)
-        return np.ones(len(self.cells))
+        if self.cells.shape[1] == 3:
+            x, y = self._sides
+            return (x[0] * y[1] - x[1] * y[0]) / 2
+        return np.linalg.norm(self._sides, axis=0).prod(axis=0)  # a point has no side, and size 1
 
     @cached_property
     def size(self) -> Array:
@@ -61,29 +69,22 @@ class Simplices:
     @cached_property
     def gradients(self) -> Array:
         """The slopes of the shape functions, indexed [axis, corner, element]."""
-        result = np.empty_like(self.corners)
-        if len(self.N.T) == 2:
-            result[:, 1] = (self.corners[:, 1] - self.corners[:, 0]) / self.size**2
-            result[:, 0] = -result[:, 1]
-            return result
+        if self.cells.shape[1] == 2:
+            return self._sides / self.size**2 * [[-1], [1]]
         x, y = self.corners
-        for i, j, k in ((0, 1, 2), (1, 2, 0), (2, 0, 1)):
-            np.subtract(y[j], y[k], out=result[0, i])
-            np.subtract(x[k], x[j], out=result[1, i])
-        result *= 0.5 / self._signed_size
-        return result
+        following, last = [1, 2, 0], [2, 0, 1]
+        return np.array([y[following] - y[last], x[last] - x[following]]) / (2 * self._signed_size)
 
     @cached_property
-    def points(self) -> Array:
+    def points(self) -> Array:  # type: ignore[override]
         """The quadrature points, indexed [axis, element, point]."""
         return self.corners.transpose(0, 2, 1) @ self.N.T
 
-    def shape_functions(self, which: Indices, points: Array) -> Array:
-        """Return the shape functions of element ``which[n]`` at ``points[n]``, a row for each n."""
-        offset = points.T - self.corners[:, 0, which]
-        N = (self.gradients[:, :, which] * offset[:, None]).sum(axis=0).T
-        N[:, 0] += 1
-        return N
+    def sample(self, formula: Formula, t: float) -> Array:
+        return formula(self.points if formula.in_space else np.zeros((1, 1, 1)), t)
+
+    def interpolate(self, T: Array) -> Array:
+        return T[self.cells] @ self.N.T
 
     def slopes(self, T: Array) -> Array:
         """Return the gradient of the nodal values `T`, indexed [axis, element]."""
@@ -104,11 +105,9 @@ class Simplices:
         return self.integral(values, np.ones((len(self.rule), 1)))[:, 0]
 
     def load(self, values: Array | float) -> Array:
-        """Return the integrals of ``values * N_i``."""
         return self.integral(values, self.N)
 
     def mass(self, values: Array | float) -> Array:
-        """Return the integrals of ``values * N_i * N_j``."""
         products = self.N[:, :, None] * self.N[:, None, :]
         flat = self.integral(values, products.reshape(len(products), -1))
         return flat.reshape(-1, *products.shape[1:])
@@ -117,30 +116,24 @@ class Simplices:
         """Return the integrals of ``k' * grad N_i . grad N_j``."""
         return np.einsum("e,aie,aje->eij", self.volume(k_prime), self.gradients, self.gradients)
 
-    def conduction_matrix(self, k_prime: Array | float) -> Matrix:
-        """Assemble `conduction` quickly, since it is symmetric and its rows sum to zero.
+    def conductances(self, k_prime: Array | float) -> tuple[Indices, Indices, Array]:
+        """Return the two nodes of each element's sides, and the conductance between them.
 
-        In a triangle, entry (i, j) is k' times the dot product of the sides that face corners i
-        and j, over 4 A. Those three numbers are all that is needed.
+        `conduction` is symmetric and its rows sum to zero, so these few numbers say all that it
+        does. Each array is indexed [side, element].
         """
-        if len(self.N.T) == 2:
-            return scatter(self.cells, self.conduction(k_prime), self.total)
-        cells, n = self.cells.T.astype(np.int32), self.total
-        links, z = np.empty(cells.shape), self.nodes @ [1, 1j]
-        for block in (slice(start, start + BLOCK) for start in range(0, len(self.cells), BLOCK)):
-            a, b, c = z.take(cells[:, block])
-            u, v, w = c - b, a - c, b - a
-            links[:, block] = (u * v.conj()).real, (v * w.conj()).real, (w * u.conj()).real
-        links *= self.volume(k_prime) / (2 * self.size) ** 2
-        half = sparse.csr_array((links.ravel(), (cells.ravel(), cells[[1, 2, 0]].ravel())), (n, n))
-        off = half + half.T
-        return off - sparse.diags_array(off @ np.ones(n), format="csr")
+        cells = self.cells.T.astype(np.int32)
+        if len(cells) == 2:
+            return cells[:1], cells[1:], (self.volume(k_prime) / self.size**2)[None]
+        # In a triangle, entry (i, j) is k' times the dot product of the sides that face corners i
+        # and j, over 4 A. With points as complex numbers, that product is Re(u conj(v)).
+        a, b, c = as_complex(self.nodes).take(cells)
+        u, v, w = c - b, a - c, b - a
+        products = np.array([(u * v.conj()).real, (v * w.conj()).real, (w * u.conj()).real])
+        return cells, cells[[1, 2, 0]], products * (-self.volume(k_prime) / (2 * self.size) ** 2)
 
-
-def scatter(cells: Indices, local: Array, total: int) -> Matrix | Array:
-    """Add each element's vector or matrix into the places that its node numbers give."""
-    if local.ndim == 2:
-        return sum(np.bincount(n, part, total) for n, part in zip(cells.T, local.T, strict=True))
-    cells, corners = cells.astype(np.int32), cells.shape[1]
-    where = np.repeat(cells, corners, axis=1).ravel(), np.tile(cells, corners).ravel()
-    return sparse.csr_array((local.ravel(), where), shape=(total, total))
+    def conduction_matrix(self, k_prime: Array | float) -> Matrix:
+        """Return `conduction`, assembled. Going by the sides is three times as quick."""
+        one_way = sparse_sum(*self.conductances(k_prime), self.total)
+        G = one_way + one_way.T
+        return sparse.diags_array(G @ np.ones(self.total), format="csr") - G

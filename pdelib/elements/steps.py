@@ -3,12 +3,13 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pdelib.checks import array
-from pdelib.elements.simplex import Simplices, scatter
+from pdelib.checks import MAX_NODES, array
+from pdelib.elements.simplex import Simplices
 from pdelib.errors import ProblemError
+from pdelib.formulas import Formula, checked
 from pdelib.kinds import Array, Matrix, Value
 from pdelib.meshes.mesh import Mesh
-from pdelib.problem.values import Formula, checked
+from pdelib.system.quadrature import scatter
 
 
 def shape_functions(corners: ArrayLike, points: ArrayLike) -> Array:
@@ -26,14 +27,16 @@ def shape_functions(corners: ArrayLike, points: ArrayLike) -> Array:
     >>> shape_functions([(0, 0), (4, 0), (0, 2)], (1, 1))
     array([0.25, 0.25, 0.5 ])
     """
-    element, points = _element(corners), array(points, "points")
+    element = _element(corners)
+    points = array(points, "points")
     if len(element.corners) == 1:
         points = points[..., None]
     elif points.shape[-1:] != (2,):
         raise ProblemError(f"points has shape {points.shape}, but must hold (x, y) pairs.")
-    flat = points.reshape(-1, points.shape[-1])
-    N = element.shape_functions(np.zeros(len(flat), dtype=int), flat)
-    return N.reshape(*points.shape[:-1], N.shape[1]) + 0.0
+    # Each shape function is linear, and only the first is 1 at the first corner.
+    N = (points - element.nodes[0]) @ element.gradients[:, :, 0]
+    N[..., 0] += 1
+    return N + 0.0
 
 
 def element_matrix(corners: ArrayLike, conductivity: Value = 1.0) -> Array:
@@ -93,8 +96,13 @@ def assemble(elements: ArrayLike, parts: ArrayLike) -> Matrix | Array:
     >>> assemble([(0, 1), (1, 2)], [element_load([0, 2], 10), element_load([2, 5], 10)])
     array([10., 25., 15.])
     """
-    cells, parts = array(elements, "elements"), array(parts, "parts")
-    if cells.ndim != 2 or not cells.size or ((cells < 0) | (cells > 2e7) | (cells % 1 != 0)).any():
+    cells = array(elements, "elements")
+    parts = array(parts, "parts")
+    if (
+        cells.ndim != 2
+        or not cells.size
+        or ((cells < 0) | (cells > MAX_NODES) | (cells % 1 != 0)).any()
+    ):
         raise ProblemError("elements must have a row of node numbers, from 0, for each element.")
     if parts.shape not in (cells.shape, (*cells.shape, cells.shape[1])):
         raise ProblemError(

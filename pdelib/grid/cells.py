@@ -1,80 +1,154 @@
 """The material in a grid's cells, and the conductances and capacities that it gives the nodes."""
 
 from functools import cached_property
-from itertools import product
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
 
-from pdelib.geometry.cells import Cover
 from pdelib.grid.volumes import Grid
 from pdelib.kinds import Array, Indices
-from pdelib.problem.materials import Material, Which
-from pdelib.system.nonlinear import Storage, picker
-
-
-class Quarters(NamedTuple):
-    """Parts of control volumes, each within one cell. `halves` has their index along each axis."""
-
-    nodes: Indices
-    volume: Array
-    halves: Indices
-
-
-def quarters(grid: Grid, nodes: Indices, cover: Cover | None) -> Quarters:
-    """Return the parts of these nodes' control volumes, or what a `cover` takes of them."""
-    corners = np.array(list(product((-1, 0), repeat=len(grid.shape)))).T[:, :, None]
-    halves = 2 * np.array(np.unravel_index(nodes, grid.shape))[:, None] + corners
-    first, shape = (cover.corner, cover.fraction.shape) if cover else (0, [*map(len, grid.halves)])
-    place = halves.T - first
-    real = ((place >= 0) & (place < shape)).all(axis=-1).T
-    halves, nodes = halves[:, real], np.broadcast_to(nodes, real.shape)[real]
-    volume = np.prod([h[i] for h, i in zip(grid.halves, halves, strict=True)], axis=0)
-    volume *= cover.fraction[tuple((halves.T - first).T)] if cover else 1
-    return Quarters(nodes[volume > 0], volume[volume > 0], halves[:, volume > 0])
+from pdelib.problem.materials import Material
+from pdelib.problem.rod import Rod
+from pdelib.system.nonlinear import Conduction, OfT, Storage
+from pdelib.system.quadrature import Lumped
 
 
 class Cells:
     """Each cell takes the material at its centre. `typical` stands in where T is not yet known."""
 
-    def __init__(self, grid: Grid, typical: float) -> None:
-        self.material, self.typical = Material(grid.problem, grid.centres), np.array(typical)
-        self.shape = tuple(n - 1 for n in grid.shape)
-        self._solid: Which = ... if grid.solid is None else grid.solid
+    def __init__(self, grid: Grid, typical: Array | None) -> None:
+        self.grid = grid
+        self.material = Material(grid.problem, grid.centres)
+        self.typical = typical
 
     @cached_property
     def k_prime(self) -> Array:
         """Each cell's conductivity, which is 0 if it is cut away."""
-        return self._spread(self.material.conductivity(self.typical, self._solid))
+        return self._where_solid(self.material.conductivity)
 
     @cached_property
     def capacity(self) -> Array:
         """Each cell's heat capacity per volume."""
-        return self._spread(self.material.capacity(self.typical, self._solid))
+        return self._where_solid(self.material.capacity)
 
-    def _spread(self, values: Array) -> Array:
-        if self._solid is ...:
-            return values
-        result = np.zeros(self.shape)
-        result[self._solid] = values
+    def _where_solid(self, values: OfT) -> Array:
+        solid = ... if self.grid.solid is True else self.grid.solid
+        result = np.zeros(self.grid.cell_shape)
+        result[solid] = values(self.typical, solid)  # type: ignore[arg-type]
         return result
 
-    def lumped(self, grid: Grid) -> Array:
+    def nodal_capacity(self, grid: Grid) -> Array:
         """Return the heat that warms each control volume by one degree."""
         return grid.over_volumes(self.capacity)
 
     def k_prime_at(self, T: Array, cells: Indices) -> Array:
         """Return the conductivity of some cells at given temperatures."""
-        return self.material.conductivity(T, np.unravel_index(cells, self.shape))
+        return self.material.conductivity(T, np.unravel_index(cells, self.grid.cell_shape))
 
     def capacity_at(self, T: Array, cells: Indices) -> Array:
         """Return the capacity of some cells at given temperatures."""
-        return self.material.capacity(T, np.unravel_index(cells, self.shape))
+        return self.material.capacity(T, np.unravel_index(cells, self.grid.cell_shape))
 
-    def storage(self, grid: Grid) -> Storage:
+    def storage(self) -> Storage:
         """Return the capacity of every quarter, for a material in which it depends on T."""
-        cover = None if grid.filled is None else Cover((0, 0), grid.filled)
-        nodes, volume, halves = quarters(grid, np.flatnonzero(grid.live), cover)
-        cells = np.ravel_multi_index(tuple(halves // 2), self.shape)
-        keep = ... if grid.solid is None else grid.solid.ravel()[cells]
-        return Storage(picker(nodes[keep], grid.size), volume[keep], cells[keep], self.capacity_at)
+        grid = self.grid
+        nodes, volume, halves = grid.quarters(grid.material())
+        cells: Any = np.ravel_multi_index(halves // 2, grid.cell_shape)
+        keep = np.broadcast_to(grid.solid, grid.cell_shape).flat[cells]
+        return Storage(Lumped(nodes[keep], volume[keep], grid.size), cells[keep], self.capacity_at)
+
+
+class Layers(Cells):
+    """A rod whose layers cut some cells into *slices*, with resistances that add in series.
+
+    A slice gives its heat and its capacity to the cell's two nodes, in proportion to how well it
+    is joined to each. In a slab that makes the steady temperatures exact.
+
+    Attributes
+    ----------
+    ends, middle, cell : ndarray
+        Where the slices end; and the middle of each, and its cell.
+    shares : Lumped
+        The part of every slice that its left node takes, and then the part that its right takes.
+    """
+
+    def __init__(self, rod: Rod, grid: Grid, typical: Array | None) -> None:
+        super().__init__(grid, typical)
+        self.ends = rod.nodes_and_faces
+        self.middle = (self.ends[:-1] + self.ends[1:]) / 2
+        self.material = Material(rod, [self.middle])
+        self.cell = np.searchsorted(rod.x, self.middle) - 1
+        self.first_slice = np.searchsorted(self.ends, rod.x[:-1])
+        self.slice_count = np.bincount(self.cell)
+        self.is_cut = self.slice_count[self.cell] > 1
+        self.volume = grid.between(self.ends[:-1], self.ends[1:])
+        # Each slice's length, as a share of its cell's, allowing for the growth of the area.
+        whole = np.diff(rod.x) / grid.area(grid.centres[0])
+        self.length = np.diff(self.ends) / grid.area(self.middle) / whole[self.cell]
+
+        # How far along the rod each end lies, counted in cells, and by resistance within one.
+        resistance = self.length / self.material.conductivity(typical)
+        share = resistance / np.bincount(self.cell, resistance)[self.cell]
+        self.progress = np.append(0, np.cumsum(share))
+        self.progress[np.append(self.first_slice, -1)] = np.arange(grid.count)
+
+        by_resistance = (self.progress[:-1] + self.progress[1:]) / 2 - self.cell
+        by_halves = grid.halves[0][1::2][self.cell] / self.volume
+        to_right = np.where(self.is_cut, by_resistance, by_halves)
+        volumes = np.ravel(self.volume * [1 - to_right, to_right])
+        self.shares = Lumped(np.r_[self.cell, self.cell + 1], volumes, grid.size)
+
+    @cached_property
+    def k_prime(self) -> Array:
+        cells = np.arange(len(self.first_slice))
+        return self.k_prime_at(np.full(len(cells), self.typical or 0.0), cells)
+
+    @cached_property
+    def capacity(self) -> Array:
+        heat = np.bincount(self.cell, self.material.capacity(self.typical) * self.volume)
+        return heat / np.bincount(self.cell, self.volume)
+
+    def nodal_capacity(self, grid: Grid) -> Array:
+        return self.shares.vector(np.tile(self.material.capacity(self.typical), 2))
+
+    def k_prime_at(self, T: Array, cells: Indices) -> Array:
+        resistance = np.zeros(len(cells))
+        for n in range(self.slice_count[cells].max(initial=0)):
+            has = self.slice_count[cells] > n
+            slices = self.first_slice[cells[has]] + n
+            resistance[has] += self.length[slices] / self.material.conductivity(T[has], slices)
+        return 1 / resistance
+
+    def storage(self) -> Storage:
+        return Storage(self.shares, np.tile(np.arange(len(self.cell)), 2), self.material.capacity)
+
+    def interpolate(self, T: Array, x: Array) -> Array:
+        """Return temperatures between the nodes, which fall in step with the resistance."""
+        return np.interp(np.interp(x, self.ends, self.progress), np.arange(len(T)), T)
+
+
+class GridConduction(Conduction):
+    """Conduction with a k' that depends on T. A link counts once for each cell that it borders."""
+
+    def __init__(self, grid: Grid, cells: Cells) -> None:
+        found = []
+        for axis, links in enumerate(grid.links):
+            areas = grid.half_faces(axis, grid.solid)
+            for side, joined in enumerate(grid.over_links(axis, grid.solid) * grid.active > 0):
+                halves = np.array(np.nonzero(areas))
+                area = areas[*halves]
+                halves[axis] = 2 * halves[axis] + 1 - side  # the node's own half of the cell
+                node = grid.node_of(halves)
+                cell: Any = np.ravel_multi_index(halves // 2, grid.cell_shape)
+                factor = area * (links.scale / links.length)[side, node]
+                slot = (2 * axis + side) * grid.count + node
+                columns = node, links.to[side, node], factor, cell, slot, area
+                found.append([column[joined[node]] for column in columns])
+        node, other, factor, cell, self.slot, self.area = map(np.hstack, zip(*found, strict=True))
+        super().__init__(grid.size, node, other, factor, cell, cells.k_prime_at)
+        self.shape = len(grid.shape), 2, grid.count
+
+    def k_prime_area(self, t: float, T: Array | None) -> Array:
+        """Return conductivity times area, indexed [axis, side, node]."""
+        total: Any = np.bincount(self.slot, self.area * self(t, T), np.prod(self.shape))
+        return total.reshape(self.shape)

@@ -13,8 +13,7 @@ from pdelib.grid import balance_of
 from pdelib.grid.balance import Balance
 from pdelib.kinds import Array, Matrix
 from pdelib.problem.base import require
-from pdelib.problem.box import Box
-from pdelib.problem.plate import Plate
+from pdelib.problem.plate import Box, Plate
 from pdelib.problem.rod import Rod
 
 if TYPE_CHECKING:
@@ -61,11 +60,11 @@ class NodeEquation:
 
     def plot(self, ax: "Axes | None" = None, *, zoom: bool = True) -> "Axes":
         """Draw a plate node's molecule and control volume, close up if `zoom`. Return the axes."""
-        from pdelib.problem.drawing import plot_molecule
+        from pdelib.display.outlines import plot_molecule
 
         require(self.problem, "Drawing a molecule", Plate)
         assert isinstance(self.problem, Plate)
-        return plot_molecule(self.problem, ax, self.node, self.coefficients, self.positions, zoom)
+        return plot_molecule(ax, self.problem.sketch(), self.coefficients, self.positions, zoom)
 
 
 def linear_balance(problem: Rod | Plate | Box, method: str) -> Balance:
@@ -77,11 +76,10 @@ def linear_balance(problem: Rod | Plate | Box, method: str) -> Balance:
     return balance
 
 
-def textbook_scale(balance: Balance, diagonal: Array) -> Array:
-    """Return the factors that give each node 4 on a plate, 2 on a rod and 6 in a box."""
+def _require_own_term(diagonal: Array) -> Array:
     if not diagonal.all():
         raise ProblemError("A node's own temperature drops out of its equation. Change dx.")
-    return 2 * balance.dimensions / diagonal
+    return diagonal
 
 
 def assemble(problem: Rod | Plate | Box) -> Equations:
@@ -99,15 +97,16 @@ def assemble(problem: Rod | Plate | Box) -> Equations:
     """
     balance = linear_balance(problem, "assemble")
     index = np.unravel_index(balance.free[balance.order], problem.shape)
-    A, b = as_in_textbook(balance, *balance.constrained())
+    A, b = textbook_system(balance, diagonal=2 * problem.dimensions)
     return Equations(A, b, list(zip(*(i.tolist() for i in index), strict=True)))
 
 
-def as_in_textbook(balance: Balance, A: Matrix, b: Array) -> tuple[Matrix, Array]:
-    """Put the free nodes' equations in the textbook's order, and scale them as it does."""
+def textbook_system(balance: Balance, diagonal: float) -> tuple[Matrix, Array]:
+    """Return A and b for the free nodes, in the textbook's order, scaled to this `diagonal`."""
+    A, b = balance.constrained()
     order = balance.order
     A = sparse.csr_array(A[order][:, order])
-    scale = textbook_scale(balance, A.diagonal())
+    scale = diagonal / _require_own_term(A.diagonal())
     A.data *= np.repeat(scale, np.diff(A.indptr))
     A.sort_indices()
     return A, scale * b[order]
@@ -125,7 +124,8 @@ def node_equation(
     4 T[1,1] - T[0,1] - T[2,1] - T[1,0] - T[1,2] = 0
     """
     balance = linear_balance(problem, "node_equation")
-    grid, names = balance.grid, "ijk"[: balance.dimensions]
+    grid = balance.grid
+    names = "ijk"[: problem.dimensions]
     if any((value is None) != (n >= len(names)) for n, value in enumerate((i, j, k))):
         raise ProblemError(
             f"A node of a {type(problem).__name__} has the index {', '.join(names)}."
@@ -143,15 +143,15 @@ def node_equation(
         )
 
     row = balance.stiffness()[[node]].toarray()[0]
-    scale = textbook_scale(balance, row[node])
+    scale = 2 * problem.dimensions / _require_own_term(row[node])
     here = grid.positions(np.array([node]))[0]
-    coefficients, positions = {index: 2.0 * len(names)}, {index: tuple(here.tolist())}
+    coefficients = {index: 2.0 * len(names)}
+    positions = {index: tuple(here.tolist())}
     for axis, links in enumerate(grid.links):
-        for side in np.flatnonzero(balance.weights(axis)[:, node]):
+        for side in np.flatnonzero(balance.k_prime_area(axis)[:, node]):
             step = (2 * side - 1) * np.eye(len(names), dtype=int)[axis]
             neighbour = tuple((index + step).tolist())
             coefficients[neighbour] = float(scale * row[links.to[side, node]])
             positions[neighbour] = tuple((here + step * links.length[side, node]).tolist())
-    return NodeEquation(
-        index, coefficients, float(scale * balance.load()[node]), positions, problem
-    )
+    constant = float(scale * balance.load()[node])
+    return NodeEquation(index, coefficients, constant, positions, problem)

@@ -1,123 +1,151 @@
-"""The heat generated in each control volume."""
+"""The parts of the control volumes on which each source acts."""
 
-from abc import abstractmethod
-from functools import cached_property
+from collections.abc import Iterator, Sequence
+from functools import cached_property, reduce
 
 import numpy as np
 from scipy.ndimage import maximum_filter
+from scipy.spatial import KDTree
 
-from pdelib.geometry.cells import Cover
-from pdelib.grid.cells import quarters
+from pdelib.formulas import Formula
+from pdelib.geometry.cells import Cover, Pieces, cover, cut, joined
+from pdelib.grid.cells import Layers
 from pdelib.grid.volumes import Grid
-from pdelib.kinds import Array, Indices, Points, Value
-from pdelib.problem.jumps import differs, hair, own_side
-from pdelib.problem.values import Formula
-from pdelib.system.terms import Term
+from pdelib.kinds import Array, Points
+from pdelib.problem.heat import Statement
+from pdelib.problem.materials import by_position, in_force
+from pdelib.problem.outline import visible
+from pdelib.problem.regions import Cutout
+from pdelib.system.jumps import differs, from_inside, offset
+from pdelib.system.quadrature import Lumped
+
+#: The number of a statement, and some material in which it is in force.
+Part = tuple[int, Lumped]
+SAMPLES = 6  # along each side of a quarter that a region only partly covers
 
 
-class Source(Term):
-    """The heat generated per unit volume, in some `volume` of each of `nodes`."""
+class ByQuarters(Lumped):
+    """The quarters that a `cover` reaches. Each takes the value at its node, from its own side."""
 
-    def __init__(self, value: Value | Array, points: Points) -> None:
-        self.table = np.ma.filled(value, np.nan).ravel() if isinstance(value, np.ndarray) else None
-        self.formula = Formula(0.0 if isinstance(value, np.ndarray) else value, "source")
-        self.is_zero = self.table is None and self.formula.value == 0
-        self.points = points
-        super().__init__([(self.formula, points)])
+    def __init__(self, grid: Grid, cover: Cover) -> None:
+        self.grid = grid
+        nodes, volume, self.halves = grid.quarters(cover)
+        super().__init__(nodes, volume, grid.size, grid.positions(grid.nearest_inside(nodes)).T)
 
-    @abstractmethod
-    def add_to(self, heat: Array, t: float) -> None:
-        """Add this source's heat to that of each node."""
-
-
-class PointSource(Source):
-    """A source that is taken at given points, each of which stands for a volume."""
-
-    def __init__(self, value: Value | Array, nodes: Indices, volume: Array, points: Points) -> None:
-        super().__init__(value, points)
-        self.nodes, self.volume = nodes, volume
-        self.is_zero |= not len(nodes)
-
-    def evaluate(self, t: float, T: Array | None) -> Array:
-        return self.formula(self.points, t) if self.table is None else self.table[self.nodes]
-
-    def add_to(self, heat: Array, t: float) -> None:
-        np.add.at(heat, self.nodes, self.volume * self(t))
-
-
-class NodalSource(Source):
-    """A source that is taken at the nodes, over the whole grid or over what a `cover` takes."""
-
-    def __init__(self, value: Value | Array, grid: Grid, cover: Cover | None = None) -> None:
-        self.grid, self.cover = grid, cover
-        if cover is None:
-            super().__init__(value, np.ix_(*grid.axes))
-            self.volume = np.zeros(1) if self.is_zero else grid.over_volumes(1.0)
-            return
-        self.nodes, self.volume = grid.over_cover(cover)
-        super().__init__(value, grid.positions(grid.stand_in(self.nodes)).T)
-        self.is_zero |= not len(self.nodes)
-
-    def add_to(self, heat: Array, t: float) -> None:
-        if self.cover is None:
-            heat += self.volume * self(t).ravel()
-        else:
-            heat[self.nodes] += self.volume * self(t)
-
-    def evaluate(self, t: float, T: Array | None) -> Array:
-        if self.table is not None:
-            return self.table if self.cover is None else self.table[self.grid.stand_in(self.nodes)]
-        if not self.formula.in_space:
-            return self.formula(self.points, t)
-        if self.cover is not None:
-            return by_quarters(self.formula, self.grid, self.nodes, self.cover, t)
-        values = self.formula(self.points, t)
-        if len(nodes := self._near_jumps(values, t)):
-            values = values.copy()
-            values.flat[nodes] = by_quarters(self.formula, self.grid, nodes, None, t)
-        return values
-
-    def _near_jumps(self, values: Array, t: float) -> Indices:
-        """Return the nodes at or beside which the source jumps, from two looks over the grid."""
-        jumps = np.zeros(values.shape, dtype=bool)
-        for points in self._nudged:
-            if (near := self.formula.probe(points, t)) is None:
-                return np.empty(0, int)
-            jumps |= differs(values, near)
-        return np.flatnonzero(maximum_filter(jumps, 3) if jumps.any() else jumps)
+    def sample(self, formula: Formula, t: float) -> Array:
+        if not formula.in_space:
+            return formula(self.points, t)
+        where = np.asarray(self.points)
+        return from_inside(formula, where, self._inward, self.nodes, 2 ** len(where), t)
 
     @cached_property
-    def _nudged(self) -> list[Points]:
-        """All the nodes, moved by a hair down and to the left, and then up and to the right."""
-        hairs = [(x, hair(np.gradient(x), x, axis)) for axis, x in enumerate(self.grid.axes)]
-        return [np.ix_(*(np.clip(x + way * h, x[0], x[-1]) for x, h in hairs)) for way in (-1, 1)]
-
-
-def by_quarters(
-    formula: Formula,
-    grid: Grid,
-    nodes: Indices,
-    cover: Cover | None,
-    t: float,
-    density: Array | None = None,
-) -> Array:
-    """Return a formula's mean over each node's volume, where each quarter takes its own side.
-
-    The mean is weighted by the `density` of each cell, if that is given.
-    """
-    node, volume, halves = quarters(grid, nodes, cover)
-    where = grid.positions(grid.stand_in(node)).T
-    inward = np.array(
-        [
-            np.where(half % 2, -1, 1) * hair(np.diff(grid.lines[axis])[half], where[axis], axis)
-            for axis, half in enumerate(halves)
+    def _inward(self) -> Array:
+        """A tiny step from each node into its quarter, unless that would leave the material."""
+        grid = self.grid
+        sizes = [
+            offset(np.diff(grid.lines[axis])[half], self.points[axis], axis)
+            for axis, half in enumerate(self.halves)
         ]
-    )
-    if grid.filled is not None:
-        inward *= grid.inside[node] & grid.problem.contains(*(where + 2 * inward))
-    values = own_side(formula, where, inward, node, 2 ** len(where), t)
-    place, weight = (
-        np.searchsorted(nodes, node),
-        volume * (1 if density is None else density[tuple(halves // 2)]),
-    )
-    return np.bincount(place, weight * values) / np.bincount(place, weight)
+        inward = np.where(self.halves % 2, -1, 1) * sizes
+        return inward * (grid.inside[self.nodes] & grid.problem.contains(*self.points + 2 * inward))
+
+
+class ByNodes(Lumped):
+    """Whole control volumes. It gives what `ByQuarters` does, with far fewer samples."""
+
+    def __init__(self, grid: Grid) -> None:
+        self.grid = grid
+        volume = reduce(np.multiply.outer, map(grid.widths, range(len(grid.axes))))
+        super().__init__(np.arange(grid.count), volume.ravel(), grid.size, np.ix_(*grid.axes))
+
+    def vector(self, values: Array | float) -> Array:
+        return self.size * values
+
+    def sample(self, formula: Formula, t: float) -> Array:
+        values = formula(self.points, t)
+        jumps = np.zeros(values.shape, dtype=bool)
+        for points in self._shifted if formula.in_space else ():
+            if (near := formula.probe(points, t)) is None:
+                return values.ravel()
+            jumps |= differs(values, near)
+        if not jumps.any():
+            return values.ravel()
+        # Take the mean over the quarters of each node that is at or beside a jump.
+        jumps = maximum_filter(jumps, 3)
+        owners = np.ix_(*((np.arange(len(halves)) + 1) // 2 for halves in self.grid.halves))
+        quarters = ByQuarters(self.grid, Cover((0,) * jumps.ndim, jumps[owners]))
+        mean = quarters.vector(quarters.sample(formula, t)) / self.size
+        return np.where(jumps.ravel(), mean, values.ravel())
+
+    @cached_property
+    def _shifted(self) -> list[Points]:
+        """All the nodes, moved a tiny way down and to the left, and then up and to the right."""
+        axes = [(x, offset(np.gradient(x), x, axis)) for axis, x in enumerate(self.grid.axes)]
+        return [np.ix_(*(np.clip(x + way * h, x[0], x[-1]) for x, h in axes)) for way in (-1, 1)]
+
+
+def layer_parts(layers: Layers, statements: Sequence[Statement]) -> Iterator[Part]:
+    """Share out a rod in layers: by nodes in whole cells, and by slices in the others."""
+    number = in_force(statements, layers.middle.shape, by_position([layers.middle]))
+    shares = layers.shares
+    for n in range(len(statements)):
+        whole = ((number == n) & ~layers.is_cut)[layers.first_slice]
+        yield n, ByQuarters(layers.grid, Cover((0,), whole.repeat(2)))
+        cut = np.tile((number == n) & layers.is_cut, 2)
+        middle = np.tile(layers.middle, 2)[cut]
+        yield n, Lumped(shares.nodes[cut], shares.size[cut], shares.total, [middle])
+
+
+def region_parts(grid: Grid, statements: Sequence[Statement]) -> Iterator[Part]:
+    """Share out any other grid, by the true shapes of its regions."""
+    if len(statements) == 1 and not grid.problem.cutouts:
+        yield 0, ByNodes(grid)
+        return
+    rest = grid.material()
+    for n, pieces, share in region_covers(grid, statements, grid.cutouts):
+        rest.fraction[share.window] -= share.fraction
+        if Formula(statements[n].value, "").in_space:  # it may not be defined outside its region
+            whole = share.fraction == 1
+            partly = Cover(share.corner, share.fraction * ~whole)
+            yield n, _within_region(grid, statements, n, partly, pieces)
+            share = Cover(share.corner, whole)
+        yield n, ByQuarters(grid, share)
+    rest.fraction[rest.fraction < 1e-11] = 0  # what rounding leaves
+    yield 0, ByQuarters(grid, rest)
+
+
+def region_covers(
+    grid: Grid, statements: Sequence[Statement], cutouts: Sequence[Cutout]
+) -> Iterator[tuple[int, Pieces, Cover]]:
+    """Yield the number of each region's statement, its outline, and the quarters that it covers."""
+    plate = grid.problem
+    shapes: list = [statement.region for statement in statements] + [c.shape for c in cutouts]
+    for n in range(1, len(statements)):
+        if outline := visible(plate, shapes[n], shapes[n + 1 :]):
+            pieces = joined([cut(curve, grid.lines, plate.tol) for curve in outline])
+            yield n, pieces, cover(pieces, grid.lines, bool(plate.power))
+
+
+def _within_region(
+    grid: Grid, statements: Sequence[Statement], n: int, partly: Cover, outline: Pieces
+) -> Lumped:
+    """Return points inside region n, in the quarters that it only `partly` covers."""
+    nodes, volume, halves = grid.quarters(partly)
+
+    def spread(axis: int) -> Array:
+        extent = outline.start[:, axis].min(), outline.start[:, axis].max()
+        a, b = (grid.lines[axis][halves[axis] + end].clip(*extent)[:, None] for end in (0, 1))
+        return a + (b - a) * (np.arange(SAMPLES) + 0.5) / SAMPLES
+
+    points = np.array(np.broadcast_arrays(spread(0)[:, :, None], spread(1)[:, None]))
+    inside = in_force(statements, points[0].shape, by_position(points)) == n
+    inside &= grid.problem.contains(*points)
+    # A sliver that no point falls in takes its value from just inside the region's border.
+    missed = ~inside.any(axis=(1, 2))
+    border = outline.middle - grid.problem.tol * outline.normal
+    nearest = KDTree(border).query(points[:, missed, SAMPLES // 2, SAMPLES // 2].T)[1]
+    points[:, missed, 0, 0] = border[nearest].T
+    inside[missed, 0, 0] = True
+    quarter = np.nonzero(inside)[0]
+    each = volume[quarter] / np.bincount(quarter)[quarter]
+    return Lumped(nodes[quarter], each, grid.size, points[:, inside])

@@ -1,34 +1,43 @@
 """Checks on whether an answer is to be trusted. Each gives the cause and the cure.
 
-Every method calls `check` on its solution. A run in time calls the checks in `pulses`,
-`ringing` and `stability` too, and Liebmann's method that in `iteration`.
+Every method calls `check_answer` on its answer. A run in time uses `stability`, `ringing` and
+`sampling` too, and Liebmann's method uses `iteration`.
+
+Some faults spoil the heat flow but not the temperatures. For those a guard returns a *heat check*,
+which the solution calls when it is asked for a heat or a flux.
 """
 
 from pdelib.elements.equations import Equations
 from pdelib.grid.balance import Balance
-from pdelib.guards.corners import corner_doubts
-from pdelib.guards.features import check_functions
+from pdelib.guards.corners import corner_checks
+from pdelib.guards.functions import check_functions
 from pdelib.guards.limits import require_above_zero
-from pdelib.guards.meshes import check_extremes, check_grading, check_joins
-from pdelib.guards.regions import check_regions, check_splits
+from pdelib.guards.ringing import check_range
+from pdelib.guards.shapes import check_grading, check_joins, check_regions, check_splits
+from pdelib.kinds import Array, HeatCheck
 from pdelib.problem.body import Body
 from pdelib.problem.plate import Plate
-from pdelib.solution.base import HeatSolution
+from pdelib.system.base import System
+
+OBTUSE = (
+    "The elements are too large or too obtuse for the change beside some edge. Use smaller ones "
+    "there."
+)
 
 
-def check(solution: HeatSolution) -> None:
-    """Warn of what the grid or mesh cannot see, and leave `heat_in` its doubts about corners."""
-    system, problem = solution._system, solution.problem
+def check_answer(system: System, states: Array, times: Array | None) -> list[HeatCheck]:
+    """Warn of what the grid or mesh cannot see. `states` has a row for each time, or just one."""
+    problem = system.problem
     if system.radiates:
-        require_above_zero(solution)
+        require_above_zero(states, steady=times is None)
     if isinstance(system, Balance) and isinstance(problem, Plate):
-        check_regions(problem, system, transient=solution.t is not None)
+        check_regions(problem, system, transient=times is not None)
         check_splits(problem)
     if isinstance(problem, Body):
         check_joins(problem.mesh)
     if isinstance(system, Equations):
         check_grading(system.domain.unresolved)
-        if solution.t is None:
-            check_extremes(system, solution._state(None)[1])
-    check_functions(system, solution.t)
-    solution._doubts += corner_doubts(solution)
+        if times is None and not problem.has_transport:  # a grid's steady equations cannot do it
+            check_range(system, states, None, OBTUSE)
+    check_functions(system, times)
+    return corner_checks(system, states[-1], times)

@@ -5,40 +5,39 @@ import math
 import numpy as np
 
 from pdelib.errors import ProblemError
-from pdelib.solution.base import HeatSolution
-from pdelib.solution.elements import ElementSolution
-from pdelib.solvers.direct import limit_rounding
+from pdelib.kinds import Array
 from pdelib.system.base import System
 
 MAX_SAVED_BYTES = 2e9
+RIPPLE = 0.05  # a scheme may undershoot by this share of the largest temperature
 
 
 def limit_saved(steps: int, save_every: int, nodes: int) -> None:
     """Refuse to save more steps than will fit."""
     size = 8.0 * nodes * (math.ceil(steps / save_every) + 1)
     if size > MAX_SAVED_BYTES:
-        enough = math.ceil(steps / max(MAX_SAVED_BYTES // (8 * nodes) - 2, 1))
+        room = max(MAX_SAVED_BYTES // (8 * nodes) - 2, 1)  # the start and the end take two places
         raise ProblemError(
             f"Saving those steps would take {size / 1e9:.3g} GB, and the limit is 2 GB. "
-            f"Use save_every={enough} or more, or a larger dx."
+            f"Use save_every={math.ceil(steps / room)} or more, or a larger dx."
         )
 
 
 def limit_drift(system: System, t_end: float) -> None:
     """Refuse a run so long, beside its fastest rate, that rounding could move the level of T."""
+    # The full test costs a factorisation, so skip it if the drift could not reach 0.01 %.
     if len(system.free) and t_end * system.fastest_rate() * np.finfo(float).eps > 1e-4:
-        T, free = np.full(system.size, system.typical), system.free
-        matrix = (system.mass(0.0, T) / t_end + system.stiffness(0.0, T))[free][:, free]
-        limit_rounding(abs(system.factor(matrix)(abs(matrix.diagonal()))).max())
+        T = system.uniform(system.typical)
+        matrix = system.among_free(system.mass(0.0, T) / t_end + system.stiffness(0.0, T))
+        System.solver(system, matrix)  # which refuses it
 
 
-def require_above_zero(solution: HeatSolution) -> None:
+def require_above_zero(states: Array, steady: bool) -> None:
     """Refuse an answer with radiation that goes below absolute zero by more than a ripple."""
-    T = solution.nodal if isinstance(solution, ElementSolution) else vars(solution)["T"]
-    if np.nanmin(T) < -0.05 * np.nanmax(abs(T)):
-        step = "" if solution.t is None else " If all is in order, use implicit, or a smaller dt."
+    if np.nanmin(states) < -RIPPLE * np.nanmax(abs(states)):
         raise ProblemError(
-            f"The temperature falls to {np.nanmin(T):.4g}, but with Radiation it is absolute, and "
-            "cannot be below zero. Check that all temperatures are in kelvin, and that no flux or "
-            f"source takes out more heat than can come in.{step}"
+            f"The temperature falls to {np.nanmin(states):.4g}, but with Radiation it is absolute, "
+            "and cannot be below zero. Check that all temperatures are in kelvin, and that no flux "
+            "or source takes out more heat than can come in."
+            + ("" if steady else " If all is in order, use implicit, or a smaller dt.")
         )

@@ -1,112 +1,138 @@
-"""Ringing: with a large step, a scheme can flip the sharpest part of a profile at every step."""
+"""Ringing: with a large step, a scheme can flip the sharpest part of a profile at every step.
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+It shows as temperatures that nothing could cause, or as a heat flow that zigzags.
+"""
+
+from functools import cached_property
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from pdelib.errors import AccuracyWarning, warn
+from pdelib.checks import ROUNDING
+from pdelib.errors import AccuracyWarning, ProblemError, warn
 from pdelib.kinds import Array, Indices
-from pdelib.solution.base import HeatSolution
 from pdelib.system.base import System
 
+OVERSHOOT = 0.1  # the share of the range by which an answer may leave it
+SWING = 0.05  # the share of a heat flow by which it may swing from step to step
+HISTORY = 3  # this many changes, each against the last, make a zigzag
 
-def check_range(system: System, states: Array, levels: Array, cure: str) -> None:
+
+def check_range(system: System, states: Array, times: Array | None, cure: str) -> None:
     """Warn if the temperatures go well outside what the start, edges and sources can produce."""
-    nodes = np.r_[system.free, system.held]
-    start, reached = (
-        states[0, nodes],
-        np.array([states.min(0)[nodes].min(), states.max(0)[nodes].max()]),
-    )
+    nodes = system.nodes_in_use
+    reached = np.array([states.min(0)[nodes].min(), states.max(0)[nodes].max()])
+    looks: list
+    if times is None:  # a steady state has had unlimited time
+        start = system.surroundings()
+        if len(np.unique(start)) < 2:  # there is no range to measure by
+            return
+        looks = [[0.0, np.inf]]
+    else:
+        start = states[0, nodes]
+        few = times[np.unique(np.linspace(0, len(times) - 1, 9).astype(int))]
+        looks = [few, times] if system.varies else [times[[0, -1]]]
     if not np.isfinite(reached).all() or system.peclet > 2:
         return
-    bounds = np.array([start.min(), start.max()])
-    few = levels[np.unique(np.linspace(0, len(levels) - 1, 9 if system.varies else 2).astype(int))]
-    # Each stage is dearer than the last, and most runs are cleared by the first.
-    for times in (None, few, levels if system.varies else few):
-        if times is not None:
-            bounds = _bounds(system, np.array([start.min(), start.max()]), times, reached)
-        within = reached.clip(*bounds)
-        if abs(reached - within).max() <= max(0.1 * np.ptp(within), 1e-9 * abs(reached).max()):
+    # Look at no times, then a few, then all. Most answers are cleared by the first, cheap look.
+    for look in [np.empty(0), *looks]:
+        try:
+            bounds = _bounds(system, np.array([start.min(), start.max()]), look, reached)
+        except ProblemError:  # the material is not defined at a bound
             return
-    side = int(abs(reached - within).argmax())
+        within = reached.clip(*bounds)
+        beyond = abs(reached - within)
+        spread = np.ptp(reached if times is None else within)
+        if beyond.max() <= max(OVERSHOOT * spread, ROUNDING * abs(reached).max()):
+            return
+    side = beyond.argmax()
+    verb, word = (("fall to", "below"), ("rise to", "above"), ("reach", "beyond"))[
+        2 if times is None else side
+    ]
     warn(
-        f"The temperatures {('fall', 'rise')[side]} to {reached[side]:.4g}, but nothing in the "
-        f"problem can take them {('below', 'above')[side]} {bounds[side]:.4g}. {cure}",
+        f"The temperatures {verb} {reached[side]:.4g}, but nothing in the problem can take them "
+        f"{word} {bounds[side]:.4g}. {cure}",
         AccuracyWarning,
     )
 
 
-def _bounds(system: System, bounds: Array, times: Array, reached: Array) -> Array:
+def _bounds(system: System, bounds: Array, times: ArrayLike, reached: Array) -> Array:
     """Follow the coldest and hottest that any node could become, even with no conduction."""
-    for t, dt in zip(times, np.convolve(np.diff(times), [1, 1]), strict=True):
+    gaps = np.diff(times)
+    for t, dt in zip(np.ravel(times), np.r_[0, gaps] + np.r_[gaps, 0], strict=False):
         stated = system.surroundings(t)
         bounds = np.array([stated.min(initial=bounds[0]), stated.max(initial=bounds[1])])
         for side, way in enumerate((-1, 1)):
-            if way * (reached[side] - bounds[side]) <= 0:
+            gap = way * (reached[side] - bounds[side])
+            if gap <= 0:
                 continue
-            T, ones = np.full(system.size, bounds[side]), np.ones(system.size)
-            lost = [
-                m @ ones for m in (system.losses(t, T), system.transport(t, T)) if m is not None
-            ]
-            loss, capacity = sum(lost, 0 * T), system.mass(t, T) @ ones
-            if loss.min() < -1e-9 * abs(loss).max():  # something feeds on the temperature
+            T = system.uniform(bounds[side])
+            loss = system.sinks(t, T).sum(axis=1)
+            if loss.min() < -ROUNDING * abs(loss).max():  # something feeds on the temperature
                 return reached
-            rate = way * (system.load(t, T) - loss * T)[system.free] / capacity[system.free]
-            bounds[side] += way * min(dt * rate.max(initial=0), abs(reached[side] - bounds[side]))
+            load = system.load(t, T)
+            heat = way * (load - loss * T)[system.free]
+            if heat.max(initial=0) > ROUNDING * abs(load).max():
+                rate = (heat / system.mass(t, T).sum(axis=1)[system.free]).max()
+                bounds[side] += way * min(dt * rate, gap)
         if bounds[0] <= reached[0] and reached[1] <= bounds[1]:
             break
     return bounds
 
 
-@dataclass
 class Zigzag:
-    """A doubt about heat that swings to and fro from one step to the next.
+    """A check on heat that swings to and fro from one step to the next.
 
-    Attributes
-    ----------
-    levels : ndarray
-        The number of each saved level.
-    rim : ndarray
-        The nodes that the edges' heat depends on.
-    unsaved : dict
-        Their temperatures at the three levels before each saved one, and at the first three.
+    `states` are the temperatures at the saved `times`, which are those of the numbered `levels`.
     """
 
-    levels: Indices
-    rim: Indices
-    unsaved: Mapping[int, Array]
-    cure: str
+    def __init__(
+        self, system: System, states: Array, times: Array, levels: Indices, cure: str
+    ) -> None:
+        self.system = system
+        self.states = states
+        self.times = times
+        self.levels = levels
+        self.cure = cure
+        self.unsaved: dict[int, Array] = {}
 
-    def __call__(self, solution: HeatSolution, name: str | None, t: float) -> str | None:
-        assert solution.t is not None
-        system, slot = solution._system, int(np.searchsorted(solution.t[:-1], t))
-        last = min(max(self.levels[slot], 3), self.levels[-1])
-        if not slot or last < 2:
+    @cached_property
+    def nodes(self) -> Indices:
+        """The nodes that the edges' heat depends on: those on the edges, and their neighbours."""
+        on_edges = np.concatenate(list(self.system.edge_nodes().values()))
+        return np.union1d(on_edges, self.system.stiffness(0.0, self.states[0])[on_edges].indices)
+
+    def __call__(self, name: str | None, t: float) -> str | None:
+        system = self.system
+        saved = int(np.searchsorted(self.times[:-1], t))
+        last = min(max(self.levels[saved], HISTORY), self.levels[-1])
+        if not saved or last < 2:
             return None
-        t, T = solution._state(solution.t[slot])
-        history = np.array([self._rim(solution, l) for l in range(max(last - 3, 0), last + 1)])
-        K, losses, load = system.stiffness(t, T), system.losses(t, T), system.load(t, T)
+        history = np.array([self._at(level) for level in range(max(last - HISTORY, 0), last + 1)])
+        t, T = self.times[saved], self.states[saved]
+        K = system.stiffness(t, T)
+        losses = system.losses(t, T)
+        load = system.load(t, T)
         heat, swing = {}, {}
         for edge, nodes in system.edge_nodes().items():
-            fixed = np.isin(nodes, system.held).all()
-            matrix = K if fixed or losses is None else losses
-            row = matrix[nodes].sum(axis=0) * (fixed or losses is not None)
+            row = (K if np.isin(nodes, system.fixed).all() else losses)[nodes].sum(axis=0)
             heat[edge] = abs(row @ T - load[nodes].sum())
-            changes = np.diff(history @ row[self.rim])
+            changes = np.diff(history @ row[self.nodes])
             swing[edge] = abs(changes).min() / 2 * (changes[1:] * changes[:-1] < 0).all()
-        start = abs(K @ solution._state(0.0)[1])[system.held].sum()
-        share = 1 if name is None else 0.1  # a small heat is judged beside the largest
-        floor = max(share * max(heat.values()), 1e-6 * start, 1e-10 * (abs(K) @ abs(T)).max())
-        edges = heat.keys() if name is None else heat.keys() & {name}
-        if not any(swing[edge] > 0.05 * max(heat[edge], floor) for edge in edges):
-            return None
-        return (
-            f"The heat flow swings up and down from step to step, so it means little. {self.cure}"
+        # A small heat is judged beside the largest, beside that at the start, and beside rounding.
+        floor = max(
+            max(heat.values()) * (0.1 if name else 1),
+            1e-6 * abs(K @ self.states[0])[system.fixed].sum(),
+            1e-10 * (abs(K) @ abs(T)).max(),
         )
+        if any(swing[e] > SWING * max(heat[e], floor) for e in heat if name in (e, None)):
+            return (
+                "The heat flow swings up and down from step to step, so it means little. "
+                + self.cure
+            )
+        return None
 
-    def _rim(self, solution: HeatSolution, level: int) -> Array:
+    def _at(self, level: int) -> Array:
         if level in self.unsaved:
             return self.unsaved[level]
-        assert solution.t is not None
-        return solution._state(solution.t[np.searchsorted(self.levels, level)])[1][self.rim]
+        return self.states[np.searchsorted(self.levels, level), self.nodes]

@@ -3,7 +3,6 @@
 A side joins two nodes of a triangle. An edge is a named list of sides, as a plate's edge is.
 """
 
-import inspect
 import reprlib
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
@@ -17,6 +16,7 @@ from scipy import sparse
 
 from pdelib.checks import ROUNDING, array, limit_nodes
 from pdelib.errors import ProblemError
+from pdelib.formulas import Formula, checked
 from pdelib.geometry.curves import as_complex, cross, norm
 from pdelib.kinds import Array, ArrayLike, Indices, Mask, Matrix
 from pdelib.meshes.abaqus import read_abaqus
@@ -320,34 +320,12 @@ def _sides_where(mesh: Mesh, name: str, test: Callable[..., ArrayLike]) -> Indic
 
 
 def _ask(test: Callable[..., ArrayLike], name: str, points: Array) -> Mask:
-    """Call a function of x, y or both on all the points, or failing that on one at a time."""
+    """Call a function of x, y or both at the points."""
     example = f"as in {name}=lambda x, y: x < 0.001"
-    try:
-        parameters = inspect.signature(test).parameters.values()
-    except (TypeError, ValueError):
-        raise ProblemError(
-            f"{name} must be a function, {example}, not {reprlib.repr(test)}."
-        ) from None
-    wanted = [p for p in parameters if p.name in ("x", "y") or p.default is p.empty]
-    if unknown := [p.name for p in wanted if p.name not in ("x", "y", "r")]:
-        raise ProblemError(f"{name} is a function of '{unknown[0]}'. Use x and y, {example}.")
-
-    def call(x: Array, y: Array) -> ArrayLike:
-        known = {"x": x, "y": y, "r": x}
-        return test(
-            *(known[p.name] for p in wanted if p.kind is p.POSITIONAL_ONLY),
-            **{p.name: known[p.name] for p in wanted if p.kind is not p.POSITIONAL_ONLY},
-        )
-
-    try:
-        result = np.asarray(call(*points.T.copy()))
-    except Exception:  # it may be written for one point at a time
-        result = np.empty(0)
-    if result.shape != (len(points),):
-        try:
-            result = np.array([call(x, y) for x, y in points.tolist()])
-        except (ArithmeticError, TypeError, ValueError, LookupError) as error:
-            raise ProblemError(f"{name} must give True or False, but failed: {error}") from error
-    if result.dtype != bool or result.ndim != 1:
-        raise ProblemError(f"{name} must give True or False, {example}, not {result[0]}.")
+    if not callable(test):
+        raise ProblemError(f"{name} must be a function, {example}, not {reprlib.repr(test)}.")
+    formula = Formula(checked(test, name, "xyr"), name)
+    result = np.asarray(formula.evaluate(formula.arguments(points.T)))
+    if result.dtype != bool or result.ndim > 1:
+        raise ProblemError(f"{name} must give True or False, {example}, not {result.flat[0]}.")
     return result

@@ -1,13 +1,19 @@
 """The alternating-direction implicit method of Peaceman and Rachford.
 
-With M for the capacities, K and F for the parts of the heat balance along each axis, and
-h = dt / 2, a step is
+The heat balances of all the nodes are ``M dT/dt + K T = F``. Split the conductances K and the
+supplied heat F into the parts that act along x and along y. With h = dt / 2, a step is
 
-    (M + h Ky) T_half = (M - h Kx) T_old  + h (Fx + Fy)
-    (M + h Kx) T_new  = (M - h Ky) T_half + h (Fx + Fy)
+    (M + h Ky) T_half = (M - h Kx) T_old  + h (Fx + Fy)      implicit in y
+    (M + h Kx) T_new  = (M - h Ky) T_half + h (Fx + Fy)      implicit in x
+
+Kx and Ky join only the nodes along one grid line, so each half step solves a tridiagonal system.
+If an edge or a source changes in time, Kx and Fx go with T_old and T_new, at the two ends of the
+step. Ky and Fy go with T_half, and so does the source.
+
+Its twin in `pdelib.plain` is `adi_step`.
 """
 
-from abc import ABC, abstractmethod
+from functools import cached_property, lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,15 +22,19 @@ from scipy import sparse
 from pdelib.errors import ProblemError
 from pdelib.grid import balance_of
 from pdelib.grid.balance import Balance
-from pdelib.kinds import Array
-from pdelib.methods.adi_edges import MovingEdges
+from pdelib.kinds import Array, Indices, Matrix, Solver
 from pdelib.methods.run import InitialEdges, Run, Step
 from pdelib.methods.schedule import Schedule
 from pdelib.problem.base import require
 from pdelib.problem.plate import Plate
 from pdelib.solution.grid import Solution
-from pdelib.solvers.direct import tridiagonal, tridiagonal_product
-from pdelib.system.surfaces import GAIN, LOSS
+from pdelib.solvers.direct import factor
+from pdelib.system.terms import GAIN, LOSS
+
+RINGING = (
+    "The step is large enough for ADI to ring after a sudden change. Use a smaller dt, times= "
+    "that start with small steps, or crank_nicolson with damping_steps=2."
+)
 
 
 def adi(
@@ -39,7 +49,8 @@ def adi(
     """Step a plate in time: half a step implicit in y, then half a step implicit in x.
 
     It is second order in time and space, stable for any step, and solves only tridiagonal
-    systems. The options are those of `theta_method`. Cutouts must follow the grid lines.
+    systems. The options are those of :func:`~pdelib.theta_method`.
+    Cutouts must follow the grid lines.
 
     Examples
     --------
@@ -51,104 +62,118 @@ def adi(
     require(plate, "adi", Plate)
     plate.require_linear("adi")
     plate.require_storage()
-    schedule, balance = Schedule(dt, t_end, times, save_every, plate.nodes), balance_of(plate)
+    schedule = Schedule(dt, t_end, times, save_every, plate.nodes)
+    balance = balance_of(plate)
     if not balance.follows_grid_lines:
         raise ProblemError("adi needs cutouts that follow the grid lines. Use crank_nicolson.")
-    run = Run(Solution, balance, schedule, initial_edges, nodes=balance.free[balance.order])
-    run.ringing = (
-        "The step is large enough for ADI to ring after a sudden change. Use a smaller dt, times= "
-        "that start with small steps, or crank_nicolson with damping_steps=2."
-    )
-    x, y, T = AlongX(run, balance), AlongY(run, balance), run.start
+    run = Run(Solution, balance, schedule, initial_edges, RINGING)
+    x, y = Direction(balance, axis=0), Direction(balance, axis=1)
+    M = balance.among_free(balance.mass())
+
+    @lru_cache(maxsize=1)  # made again only if the step, or the h of a convective edge, changes
+    def matrices(h: float, t_old: float, t_new: float) -> tuple[Matrix, ...]:
+        """Return the two right-hand sides' matrices, and the two left sides ready to solve."""
+        Ky = (y.K(t_old) + y.K(t_new)) / 2
+        solve_y = factor(M + h * Ky)  # the nodes are numbered along the lines of y already
+        solve_x = _factor_in(balance.order, M + h * x.K(t_new))
+        return M - h * x.K(t_old), M - h * Ky, solve_y, solve_x
+
+    @lru_cache(maxsize=1)
+    def loads(step: Step) -> tuple[Array, Array]:
+        """Return ``h (Fx + Fy)`` for the first half step, and for the second."""
+        dt, t_old, t_new, _ = step
+        fixed_old = run.at_start(0.0, step)  # the fixed temperatures, with 0 at the free nodes
+        fixed_new = balance.complete(0.0, t_new)
+        Fy = (y.F(t_old, fixed_old) + y.F(t_new, fixed_new)) / 2 + y.half_step_correction(step)
+        Fy += (balance.source(t_old) + balance.source(t_new)) / 2
+        first = x.F(t_old, fixed_old) + Fy
+        second = x.F(t_new, fixed_new) + Fy
+        return dt / 2 * first[balance.free], dt / 2 * second[balance.free]
+
+    T = run.start
     for step in run:
-        half = y.implicit(x.explicit(T, step), step)
-        T = x.implicit(y.explicit(half, step), step)
+        ends = (step.start, step.end) if balance.stiffness_varies else (0.0, 0.0)
+        explicit_x, explicit_y, solve_y, solve_x = matrices(step.dt / 2, *ends)
+        first_load, second_load = loads(step)
+        T_half = solve_y(explicit_x @ T + first_load)
+        T = solve_x(explicit_y @ T_half + second_load)
         run.keep(T)
     return run.solution(weights=(0.5, 0, 0.5))
 
 
-class Direction(ABC):
-    """The part of the heat balance along one axis.
-
-    Its `nodes` follow the grid lines, laid end to end, so that its matrix is tridiagonal.
-    """
-
-    axis: int
-
-    def __init__(self, run: Run[Solution], balance: Balance) -> None:
-        self.run, self.balance, self.step = run, balance, Step(0.0, 0.0, 0.0, False)
-        self.nodes, others = (balance.free, run.nodes) if self.axis else (run.nodes, balance.free)
-        place = np.zeros(balance.size, dtype=np.intp)
-        place[self.nodes] = np.arange(len(self.nodes))
-        self.for_other = place[others]
-        to = balance.grid.links[self.axis].to.take(self.nodes, 1)
-        G = balance.conductance(self.axis).take(self.nodes, 1)
-        self.M, self.K_diagonal = balance.capacity()[self.nodes], G[0] + G[1]
-        self.K_off = -G[1, :-1] * (to[1, :-1] == self.nodes[1:])
-        side, row = np.nonzero(np.isin(to, balance.held, kind="table") & (G > 0))
-        where, shape = (
-            (row, np.searchsorted(balance.held, to[side, row])),
-            (len(self.nodes), len(balance.held)),
-        )
-        self.pull = sparse.coo_array((G[side, row], where), shape)  # of the held nodes
-
-    def explicit(self, T: Array, step: Step) -> Array:
-        """Return ``(M - h K) T + h F``, in the order of the other direction."""
-        self._prepare(step)
-        heat = self.times_old(T)
-        heat += self.old_gain
-        return heat.take(self.for_other, mode="clip")
-
-    def implicit(self, heat: Array, step: Step) -> Array:
-        """Return the T for which ``(M + h K) T = heat + h F``."""
-        self._prepare(step)
-        return self.solve_new(heat + self.new_gain)
-
-    @abstractmethod
-    def terms(self, step: Step) -> tuple[Array, Array]:
-        """Return the gain F and the loss: for the explicit side, and for the implicit."""
-
-    def _terms(self, t: float, edges: Array) -> Array:
-        gain, loss = (
-            self.balance.over_edges(n, t, None, self.axis)[self.nodes] for n in (GAIN, LOSS)
-        )
-        return np.array([gain + self.pull @ edges, loss])
-
-    def _prepare(self, step: Step) -> None:
-        if step is self.step:
-            return
-        h, ((old_gain, old_loss), (new_gain, new_loss)) = step.dt / 2, self.terms(step)
-        self.old_gain, self.new_gain = h * old_gain, h * new_gain
-        if step.dt != self.step.dt or self.balance.stiffness_varies:
-            off = h * self.K_off
-            self.times_old = tridiagonal_product(-off, self.M - h * (self.K_diagonal + old_loss))
-            self.solve_new = tridiagonal(off, self.M + h * (self.K_diagonal + new_loss), off)
-        self.step = step
+def _factor_in(order: Indices, matrix: Matrix) -> Solver:
+    """Prepare to solve with a matrix that is tridiagonal when its nodes are in this order."""
+    solve = factor(matrix[order][:, order])
+    back = np.argsort(order)
+    return lambda b: solve(b.take(order)).take(back)
 
 
-class AlongX(Direction):
-    """The terms along x belong to the two ends of the step."""
+class Direction:
+    """The part of the heat balance that acts along one axis."""
 
-    axis = 0
+    def __init__(self, balance: Balance, axis: int) -> None:
+        self.balance = balance
+        self.axis = axis
+        self.conduction = balance.conduction_along(axis)
 
-    def terms(self, step: Step) -> tuple[Array, Array]:
-        old, new = self.run.edges(step), self.balance.fixed(step.end)
-        return self._terms(step.start, old), self._terms(step.end, new)
+    def K(self, t: float) -> Matrix:
+        """Return the free nodes' conductances, and the losses through edges that face this way."""
+        return self.balance.among_free(self.conduction + sparse.diags_array(self._edges(LOSS, t)))
 
+    def F(self, t: float, fixed: Array) -> Array:
+        """Return the heat that comes from those edges, and from the `fixed` temperatures."""
+        return self._edges(GAIN, t) - self.conduction @ fixed
 
-class AlongY(Direction):
-    """The terms along y, and the source, belong to the half step."""
+    def _edges(self, row: int, t: float) -> Array:
+        """Return each node's gain or loss through the edges that face along this axis."""
+        total = np.zeros(self.balance.size)
+        for edge in self.balance.boundaries:
+            total += edge.on.vector(edge(t)[row] * edge.faces.normal[:, self.axis] ** 2)
+        return total
 
-    axis = 1
+    def half_step_correction(self, step: Step) -> Array:
+        """Return what to add to Fy, if the top or bottom edge changes in time.
 
-    def __init__(self, run: Run[Solution], balance: Balance) -> None:
-        super().__init__(run, balance)
-        self.moving = MovingEdges(balance)
+        Subtracting the two equations of the step gives
 
-    def terms(self, step: Step) -> tuple[Array, Array]:
-        balance, t0, t1 = self.balance, step.start, step.end
-        edges = (self.run.edges(step) + balance.fixed(t1)) / 2 + self.moving.held(step)
-        mean = (self._terms(t0, edges) + self._terms(t1, edges)) / 2
-        source = (balance.generated(t0) + balance.generated(t1)) / 2
-        mean[0] += (source + self.moving.gain(step))[self.nodes]
-        return mean, mean
+            T_half = (T_old + T_new) / 2 + h Kx (T_new - T_old) / (2 M)
+
+        The temperature or the slope that those edges state must obey that too. The mean alone
+        leaves an error there that is many times that of the method itself.
+        """
+        balance = self.balance
+        dt, t_old, t_new, _ = step
+        heat = np.zeros(balance.size)
+        if balance.fixed_values.in_time:
+            rise = balance.complete(0.0, t_new) - balance.complete(0.0, t_old)
+            heat -= self.conduction @ (self._along_fixed @ rise)
+        if any(edge.in_time for edge in balance.boundaries):
+            heat += self._along_gains @ (self._edges(GAIN, t_new) - self._edges(GAIN, t_old))
+        return dt / 4 * heat
+
+    @cached_property
+    def _along_fixed(self) -> Matrix:
+        return self._along(self.balance.fixed)
+
+    @cached_property
+    def _along_gains(self) -> Matrix:
+        """The same for a gain, which is a slope times k' A."""
+        balance = self.balance
+        nodes = [edge.faces.nodes[edge.faces.normal[:, 1] != 0] for edge in balance.boundaries]
+        k_prime_area = np.resize(balance.k_prime_area(1).sum(axis=0), balance.size) + 1e-300
+        along = self._along(np.concatenate(nodes))
+        return sparse.diags_array(k_prime_area) @ along @ sparse.diags_array(1 / k_prime_area)
+
+    def _along(self, nodes: Indices) -> Matrix:
+        """Return Kx / M along rows of these nodes. The end of a row borrows from its neighbour."""
+        balance = self.balance
+        to = balance.grid.links[0].to
+        row = np.arange(balance.size)
+        among = np.isin(row, nodes)
+        linked = (balance.k_prime_area(0) > 0) & among[to] & among[: balance.grid.count]
+        for side in (0, 1):
+            ends = np.flatnonzero(linked[side] & ~linked[1 - side])
+            row[ends] = to[side, ends]
+        inner = np.isin(np.arange(balance.size), np.flatnonzero(linked.all(axis=0)))
+        scale = sparse.diags_array(inner / balance.capacity(), format="csr")
+        return (scale @ balance.conduction_along(0))[row]

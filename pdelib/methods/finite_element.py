@@ -1,4 +1,11 @@
-"""The finite-element method, steady and transient."""
+"""The finite-element method, steady and transient.
+
+`Equations` adds up the elements' matrices into ``M dT/dt + K T = F``, the form that a grid gives
+too. From there on, the steady solve and the theta step are those of the grids.
+
+Its twins in `pdelib.plain` are `assemble_rod` and `assemble_mesh`, with `solve_fixed` and
+`solve_mesh`.
+"""
 
 from typing import Literal
 
@@ -6,11 +13,10 @@ from numpy.typing import ArrayLike
 
 from pdelib.elements.equations import Equations
 from pdelib.errors import ProblemError
-from pdelib.methods.marching import checked_theta, march
 from pdelib.methods.run import InitialEdges, Run
 from pdelib.methods.schedule import Schedule
 from pdelib.methods.steady import solve
-from pdelib.methods.theta import RINGING
+from pdelib.methods.theta import RINGING, checked_theta, march
 from pdelib.problem.base import require
 from pdelib.problem.body import Body
 from pdelib.problem.plate import Plate
@@ -71,7 +77,8 @@ def finite_element(
     array([ 40.  , 173.75, 245.  , 253.75, 200.  ])
     """
     require(problem, "finite_element", Rod, Plate, Body)
-    theta, steady = checked_theta(theta), dt is None and t_end is None and times is None
+    theta = checked_theta(theta)
+    steady = dt is None and t_end is None and times is None
     if steady and (theta, save_every, initial_edges, damping_steps) != (0.5, 1, "boundary", 0):
         raise ProblemError("Those options are for time stepping. Give dt and t_end as well.")
     if not steady:
@@ -85,10 +92,9 @@ def finite_element(
         return solve(ElementSolution, equations, "finite_element without dt and t_end")
 
     schedule = Schedule(dt, t_end, times, save_every, equations.size)
-    run = Run(ElementSolution, equations, schedule, initial_edges)
-    long_step = (1 - theta) * schedule.dt * equations.fastest_rate() > 1
-    if 0 < theta < 1 and long_step:
-        run.ringing = RINGING.replace("implicit", "theta=1")
-    elif mass == "consistent":
-        run.ringing = TOO_SHORT
+    ringing = TOO_SHORT if mass == "consistent" else ""
+    flips = (1 - theta) * schedule.dt * equations.fastest_rate() > 1  # the fastest mode's sign
+    if 0 < theta < 1 and flips:
+        ringing = RINGING.replace("implicit", "theta=1")
+    run = Run(ElementSolution, equations, schedule, initial_edges, ringing)
     return march(run, theta, damping_steps)

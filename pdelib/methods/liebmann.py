@@ -1,24 +1,58 @@
-"""Liebmann's method: Gauss-Seidel sweeps with over-relaxation."""
+"""Liebmann's method: Gauss-Seidel sweeps with over-relaxation.
 
+A sweep visits the nodes in order. At each it solves that node's equation, with the newest values
+of the neighbours, and then moves `relaxation` times as far. On a plain plate, with w for that:
+
+    T[i, j] = w * (T[i+1, j] + T[i-1, j] + T[i, j+1] + T[i, j-1]) / 4 + (1 - w) * T[i, j]
+
+Its twins in `pdelib.plain` are `sweep` and `liebmann`, which do just that in a loop.
+"""
+
+from collections.abc import Callable
+from contextlib import suppress
 from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy import sparse
+from scipy.sparse.linalg import ArpackError, LinearOperator, eigs, splu
 
-from pdelib import guards
-from pdelib.checks import count, number, positive
+from pdelib.checks import ROUNDING, count, number, positive
 from pdelib.errors import ConvergenceWarning, ProblemError, warn
-from pdelib.grid.equations import as_in_textbook, linear_balance
+from pdelib.grid import flows_of
+from pdelib.grid.equations import linear_balance, textbook_system
+from pdelib.guards import check_answer
 from pdelib.guards.iteration import check_error
 from pdelib.guards.limits import MAX_SAVED_BYTES
-from pdelib.kinds import Array, Value
+from pdelib.kinds import Array, Matrix, Value
 from pdelib.methods.schedule import progress
-from pdelib.problem.box import Box
-from pdelib.problem.plate import Plate
+from pdelib.problem.plate import Box, Plate
 from pdelib.problem.rod import Rod
 from pdelib.solution.grid import LiebmannSolution
-from pdelib.solvers.direct import TooLarge, limit_factor
-from pdelib.solvers.sweeps import best_weight, sweeper
+from pdelib.solvers.direct import TooLarge, compressed_columns, factor, limit_factor
+
+DENSE = 50  # up to this many unknowns, it is quicker to find all the eigenvalues than one
+
+
+def sweeper(A: Matrix, b: Array, w: float) -> Callable[[Array], Array]:
+    """Return the function that makes one sweep through ``A @ T = b``. A's diagonal must be 1.
+
+    Split A into I + L + U. In each row, L multiplies the nodes that come earlier, which already
+    have their new values, and U those that come later. The formula above is then
+
+        T_new = w (b - L T_new - U T_old) + (1 - w) T_old
+
+    Gathering T_new on the left leaves a triangular matrix. Solving with that goes through the
+    nodes in order, as the loop does, and is 50 times as fast.
+    """
+    I = sparse.identity(len(b), format="csr")
+    L, U = sparse.tril(A, -1), sparse.triu(A, 1)
+    # The options keep the rows in their order, so this only prepares for forward substitution.
+    left = splu(
+        compressed_columns(I + w * L), "NATURAL", diag_pivot_thresh=0, relax=1, panel_size=1
+    )
+    right = sparse.csr_array((1 - w) * I - w * U)
+    return lambda T_old: left.solve(w * b + right @ T_old)
 
 
 def liebmann(
@@ -63,73 +97,100 @@ def liebmann(
     9 sweeps, T[1, 1] = 43.0006
     """
     optimal = isinstance(relaxation, str) and relaxation == "optimal"
-    weight = 1.0 if optimal else number(relaxation, 'relaxation, unless it is "optimal",')
-    if not 0 < weight < 2:
+    w = 1.0 if optimal else number(relaxation, 'relaxation, unless it is "optimal",')
+    if not 0 < w < 2:
         raise ProblemError(
-            f"relaxation={weight:g} cannot converge: it must be above 0 and below 2. "
+            f"relaxation={w:g} cannot converge: it must be above 0 and below 2. "
             'Try relaxation="optimal", or solve directly with steady.'
         )
     target = positive(tol_percent, "tol_percent") if tol is None else positive(tol, "tol")
     max_iterations = count(max_iterations, "max_iterations")
-    balance = linear_balance(problem, "liebmann")
-    (A, b), order = as_in_textbook(balance, *balance.constrained()), balance.order
-    guess = problem.checked_nodal(guess, "guess", problem.shape)
-    T = start = balance.nodal(guess, "guess", balance.free[order])
-    try:  # only to say how far from it the sweeps stop, and to refuse what `steady` refuses
-        answer = balance.steady_state()
-    except TooLarge:
-        answer = None
-    if optimal:
-        limit_factor(len(b), balance.dimensions, "Give relaxation a value, or use a larger dx.")
-        weight = best_weight(A)
 
-    # With no load the answer is 0 everywhere, and only the guess can say what is small.
-    first_size = 1e-200 if b.any() else abs(T).max(initial=1e-200)
-    sweep, errors, kept = sweeper(A, b, weight), [], []
-    with np.errstate(over="ignore", invalid="ignore"):
+    # The equations of the unknown nodes, each divided by its own node's coefficient
+    balance = linear_balance(problem, "liebmann")
+    A, b = textbook_system(balance, diagonal=1)
+    unknown = balance.free[balance.order]
+    start = balance.at_nodes(problem.checked_nodal(guess, "guess", problem.shape), "guess", unknown)
+    answer = None
+    with suppress(TooLarge):  # only to measure the error, and to refuse what `steady` refuses
+        answer = balance.steady_state()
+    if optimal:
+        limit_factor(len(b), problem.dimensions, "Give relaxation a value, or use a larger dx.")
+        w = best_relaxation(A)
+
+    # The sweeps
+    sweep = sweeper(A, b, w)
+    scale = 1e-200 if b.any() else abs(start).max(initial=1e-200)  # in case the answer is all 0
+    T = start
+    errors, iterates = [], []
+    with np.errstate(over="ignore", invalid="ignore"):  # divergence is reported below
         for sweeps in progress(range(1, max_iterations + 1), "sweep"):
-            # At each node in turn: T = weight * (mean of the neighbours) + (1 - weight) * T.
-            old, T = T, sweep(T)
-            change = abs(T - old)
-            errors.append(_percent(change, T, first_size) if tol is None else change.max(initial=0))
+            T_old = T
+            T = sweep(T_old)
+            change = abs(T - T_old)
+            errors.append(_percent(change, T, scale) if tol is None else change.max(initial=0))
             if keep_iterates:
                 if 8 * balance.size * sweeps > MAX_SAVED_BYTES:
                     raise ProblemError("The iterates passed 2 GB. Drop keep_iterates, or raise dx.")
-                kept.append(T)
-            if not target <= errors[-1] < np.inf:
+                iterates.append(T)
+            if errors[-1] < target or not np.isfinite(errors[-1]):
                 break
+    converged = bool(errors[-1] < target)
 
-    back = np.argsort(order)
-    state = balance.complete(T[back])
+    # The result, and how far it can be trusted
+    def all_nodes(T: Array) -> Array:
+        state = balance.complete(0.0)
+        state[unknown] = T
+        return state
+
+    state = all_nodes(T)
     if answer is None:  # suppose that the error fades as slowly as on a plain grid
-        sweeps_to_come = max(problem.shape) ** 2 / 10 * (2 - weight) / weight
-        answer = balance.complete((T + (T - old) * sweeps_to_come)[back])
-    error = float(abs(state - answer).max())
-    result = LiebmannSolution(balance, state)
-    result.iterations, result.errors, result.relaxation = len(errors), np.array(errors), weight
-    result.converged, result.estimated_error = bool(errors[-1] < target), error
-    if kept:
-        result._keep(balance, balance.complete(np.array(kept)[:, back]))
-    guards.check(result)
-    if result.converged:
-        check_error(result, answer, abs(T - start).max(initial=0))
+        sweeps_to_come = max(problem.shape) ** 2 / 10 * (2 - w) / w
+        answer = all_nodes(T + (T - T_old) * sweeps_to_come)
+    checks = check_answer(balance, state[None], None)
+    if converged:
+        moved = abs(T - start).max(initial=0)
+        checks += check_error(flows_of(balance), state, answer, sweeps, moved)
     else:
         cure = 'Raise max_iterations, try relaxation="optimal", or use steady.'
         warn(
-            f"Liebmann's method has not converged: after {len(errors)} sweeps the change is "
+            f"Liebmann's method has not converged: after {sweeps} sweeps the change is "
             f"{errors[-1]:.3g}{' %' if tol is None else ''}, and the tolerance is {target:g}. "
             f"{cure if np.isfinite(errors[-1]) else 'It diverges here, so use steady.'}",
             ConvergenceWarning,
         )
+    result = LiebmannSolution(balance, state, None, checks, errors)
+    result.converged = converged
+    result.relaxation = w
+    result.estimated_error = float(abs(state - answer).max())
+    if keep_iterates:
+        result.keep(np.array([*map(all_nodes, iterates)]))
     return result
 
 
-def _percent(change: Array, T: Array, first_size: float) -> float:
+def _percent(change: Array, T: Array, scale: float) -> float:
     """Return the largest relative change in percent, leaving out what is only rounding."""
-    size = abs(T)
-    largest = size.max(initial=0)
-    if largest < 1e-9 * first_size:  # the answer is 0 everywhere
-        largest = first_size
+    largest = abs(T).max(initial=0)
+    if largest < ROUNDING * scale:  # the answer is 0 everywhere, so compare with the guess
+        largest = scale
     if change.max(initial=0) < 1e-14 * largest:
         return 0.0
-    return float(100 * (change / np.maximum(size, 1e-6 * largest)).max())
+    return 100 * (change / np.maximum(abs(T), 1e-6 * largest)).max()
+
+
+def best_relaxation(A: Matrix) -> float:
+    """Return Young's weight ``2 / (1 + sqrt(1 - rho**2))``. A's diagonal must be 1.
+
+    rho is the factor by which a sweep of Jacobi's method shrinks the smoothest error. It is 1
+    minus the smallest eigenvalue of A.
+    """
+    n = A.shape[0]
+    smallest = 1.0
+    if n <= DENSE:
+        smallest = np.linalg.eigvals(A.toarray()).real.min(initial=1)
+    else:
+        inverse = LinearOperator(A.shape, factor(A), dtype=float)
+        with suppress(ArpackError):  # strong advection bunches the eigenvalues together
+            smallest = (1 / eigs(inverse, 1, v0=np.ones(n), tol=1e-10, maxiter=200)[0][0]).real
+    rho = 1 - smallest
+    return float(2 / (1 + np.sqrt(1 - rho**2))) if 0 < rho < 1 else 1.0

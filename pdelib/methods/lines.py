@@ -1,5 +1,15 @@
-"""The method of lines: differences in space, and an ODE integrator in time."""
+"""The method of lines: differences in space, and an ODE integrator in time.
 
+The heat balances ``M dT/dt + K T = F`` are ordinary differential equations, one for each node:
+
+    dT/dt = (F - K T) / M
+
+With Euler's method as the integrator this would be `explicit_step`, its twin in `pdelib.plain`.
+"""
+
+from collections.abc import Callable
+from functools import lru_cache, partial
+from itertools import pairwise
 from typing import Literal
 
 import numpy as np
@@ -7,11 +17,12 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from pdelib.checks import choice, positive
+from pdelib.errors import ProblemError
 from pdelib.grid import balance_of
 from pdelib.grid.balance import Balance
-from pdelib.guards.stability import StepCheck
+from pdelib.guards.limits import MAX_SAVED_BYTES
+from pdelib.guards.stability import StepCheck, positivity_limit
 from pdelib.kinds import Array, Matrix
-from pdelib.methods.adaptive import STIFF, Jacobian, Rate, integrate
 from pdelib.methods.run import Run
 from pdelib.methods.schedule import Schedule
 from pdelib.problem.base import require
@@ -27,8 +38,13 @@ RUNGE_KUTTA = {
     "midpoint": ((0, 1 / 2), (0, 1), 1.0),
     "rk4": ((0, 1 / 2, 1 / 2, 1), (1 / 6, 1 / 3, 1 / 3, 1 / 6), 1.3926),
 }
+STIFF = ("Radau", "BDF", "LSODA")
 ADAPTIVE = ("RK23", "RK45", "DOP853", *STIFF)
 Integrator = Literal["heun", "midpoint", "rk4", "RK23", "RK45", "DOP853", "Radau", "BDF", "LSODA"]
+
+#: Functions of the time and of the free nodes' temperatures: dT/dt, and its derivatives.
+Rate = Callable[[float, Array], Array]
+Jacobian = Callable[[float, Array], Matrix]
 
 
 def method_of_lines(
@@ -47,7 +63,7 @@ def method_of_lines(
     Parameters
     ----------
     problem, dt, t_end, times, save_every
-        As for `theta_method`.
+        As for :func:`~pdelib.theta_method`.
     integrator : {"heun", "midpoint", "rk4", "RK23", "RK45", "DOP853", "Radau", "BDF", "LSODA"}
         The first three take steps of `dt`. The rest are those of SciPy's ``solve_ivp``, and
         choose their own: `dt` then spaces the output, and caps the step if an edge or source
@@ -69,53 +85,125 @@ def method_of_lines(
     rtol, atol = positive(rtol, "rtol"), positive(atol, "atol")
     schedule = Schedule(dt, t_end, times, save_every, problem.nodes)
     if integrator in STIFF:
-        limit_factor(problem.nodes, len(problem.shape))
-    run = Run(Solution, balance := balance_of(problem), schedule)
+        limit_factor(problem.nodes, problem.dimensions)
+    balance = balance_of(problem)
+    run = Run(Solution, balance, schedule)
     rate, jacobian = _equations(balance)
-    if integrator in ADAPTIVE:
-        return integrate(run, rate, jacobian, integrator, rtol, atol)
+    if integrator in ADAPTIVE and len(balance.free):
+        return _by_scipy(run, rate, jacobian, integrator, rtol, atol)
 
-    stages, weights, reach = RUNGE_KUTTA[integrator]
-    T, check = run.start, StepCheck(balance, schedule.dt, schedule.t_end, reach, euler=False)
+    stages, weights, reach = RUNGE_KUTTA.get(integrator, RUNGE_KUTTA["heun"])
+    check = StepCheck(balance, schedule.dt, schedule.t_end, reach, euler=False)
+    T = run.start
     with np.errstate(over="ignore", invalid="ignore"):  # an unstable run has been warned of
         for step in run:
             if balance.nonlinear:
-                check(step.start, balance.complete(T, step.start))
-            slope = change = np.zeros_like(T)
+                check(step.start, run.at_start(T, step))
+            slope = mean_slope = np.zeros_like(T)
             for stage, weight in zip(stages, weights, strict=True):
                 t = (1 - stage) * step.start + stage * step.end
                 slope = rate(t, T + stage * step.dt * slope)
-                change = change + weight * step.dt * slope
-            T = T + change
+                mean_slope = mean_slope + weight * slope
+            T = T + step.dt * mean_slope
             run.keep(T)
     run.unstable = check.warned
-    start, middle, end = np.bincount(np.multiply(stages, 2).astype(int), weights, 3)
-    return run.solution(weights=(start, middle, end))
+    return run.solution(weights=tuple(np.bincount(np.multiply(stages, 2).astype(int), weights, 3)))
 
 
 def _equations(balance: Balance) -> tuple[Rate, Jacobian]:
-    """Return dT/dt = (load - stiffness @ T) / capacity at the free nodes, and its Jacobian."""
-    free, changes = balance.free, balance.nonlinear or balance.stiffness_varies
+    """Return dT/dt at the free nodes, and its Jacobian."""
+    free = balance.free
 
     def rate(t: float, free_T: Array) -> Array:
         T = balance.complete(free_T, t)
-        return -balance.lack(t, T)[free] / balance.capacity(t, T)[free]
+        return -(balance.residual(t, T) / balance.capacity(t, T))[free]
 
     def jacobian(t: float, free_T: Array) -> Matrix:
         T = balance.complete(free_T, t)
-        slopes = balance.tangent(t, T)[free][:, free]
-        return sparse.csr_array(slopes.multiply(-1 / balance.capacity(t, T)[free, None]))
+        per_capacity = sparse.diags_array(-1 / balance.capacity(t, T), format="csr")
+        return balance.among_free(per_capacity @ balance.jacobian(t, T))
 
-    if changes:
+    if balance.nonlinear or balance.stiffness_varies:
         return rate, jacobian
+
     # The matrices are constant, so make them once.
-    zero, capacity = np.zeros(len(free)), balance.capacity()[free]
-    J, constant = jacobian(0.0, zero), rate(0.0, zero)
-    to_held = balance.stiffness()[free][:, balance.held]
+    K = balance.stiffness()[free]
+    M = balance.capacity()[free]
+    J = jacobian(0.0, np.zeros(len(free)))
 
-    def linear_rate(t: float, T: Array) -> Array:
-        if not balance.varies:
-            return J @ T + constant
-        return J @ T + (balance.load(t)[free] - to_held @ balance.fixed(t)) / capacity
+    @lru_cache(maxsize=1)
+    def known(t: float) -> Array:
+        return (balance.load(t)[free] - K @ balance.complete(0.0, t)) / M
 
-    return linear_rate, lambda t, T: J
+    return lambda t, T: J @ T + known(t * balance.varies), lambda t, T: J
+
+
+def _by_scipy(
+    run: Run[Solution], rate: Rate, jacobian: Jacobian, name: str, rtol: float, atol: float
+) -> Solution:
+    """Drive one of SciPy's integrators step by step, so that only the saved times take memory."""
+    from scipy import integrate
+
+    schedule = run.schedule
+    options = _options(run, jacobian, name) | {
+        "rtol": rtol,
+        "atol": atol * _unit(run, rate, jacobian),
+    }
+    # The integrator starts afresh at each listed time, and wherever an edge or source jumps.
+    # Each leg has its end, and the first and last times at which to read those.
+    legs = {0: (schedule.t_end, 0.0, schedule.t_end)}
+    if run.system.varies:
+        stops = np.not_equal(run.before, run.after) | (schedule.times is not None)
+        ends = np.unique([0, *np.flatnonzero(stops), schedule.steps]).tolist()
+        legs = {a: (schedule.time_of(b), run.after[a], run.before[b]) for a, b in pairwise(ends)}
+
+    def within(first: float, last: float, t: float, T: Array) -> Array:
+        return rate(min(max(t, first), last), T)
+
+    T = run.start
+    taken = [0.0]
+    for level, _ in enumerate(run):
+        if level in legs:
+            end, first, last = legs[level]
+            start = schedule.time_of(level)
+            solver = getattr(integrate, name)(
+                partial(within, first, last), start, T, end, **options
+            )
+        t = schedule.time_of(level + 1)
+        while solver.t < t:
+            message = solver.step()
+            if solver.status == "failed":
+                raise ProblemError(f"{name} gave up at t={solver.t:g}: {message} Try implicit.")
+            taken.append(solver.t)
+        if run.slot or level + 1 in legs:
+            T = solver.dense_output()(t)
+        run.keep(T)
+    return run.solution((0.5, 0, 0.5), np.unique(taken))  # it is sure to look only at the ends
+
+
+def _unit(run: Run[Solution], rate: Rate, jacobian: Jacobian) -> float:
+    """Return the likely size of the temperatures if that is below 0.001, and otherwise 1."""
+    schedule = run.schedule
+    settling_time = 1 / (abs(jacobian(0.0, run.start).diagonal()) + 1 / schedule.t_end)
+    levels = np.linspace(0, schedule.steps, 8 if run.system.varies else 1).astype(int)
+    rises = [abs(settling_time * rate(schedule.time_of(l), run.start)).max() for l in levels]
+    size = max(abs(run.states[0]).max(), *rises)
+    return size if 0 < size < 1e-3 else 1
+
+
+def _options(run: Run[Solution], jacobian: Jacobian, name: str) -> dict[str, object]:
+    """Return the options that limit an integrator's step, or hand it the Jacobian."""
+    system = run.system
+    longest = run.schedule.dt if system.varies else np.inf
+    if name not in STIFF:
+        # An unstable step can pass the error test, yet spoil the values within it. All three
+        # explicit integrators are stable to 1.25 times the explicit method's limit.
+        return {"max_step": min(longest, 1.25 * positivity_limit(system, 0.0, run.states[0]))}
+    J = jacobian(0.0, run.start)
+    if name != "LSODA":
+        changes = system.nonlinear or system.stiffness_varies
+        return {"max_step": longest, "jac": jacobian if changes else J}
+    band = int(abs(np.subtract(*J.nonzero())).max(initial=0))  # LSODA takes no sparse matrix
+    if 8 * (3 * band + 1) * J.shape[0] > MAX_SAVED_BYTES:
+        raise ProblemError('LSODA\'s banded matrix would pass 2 GB. Use "BDF", or a larger dx.')
+    return {"max_step": longest, "lband": band, "uband": band}

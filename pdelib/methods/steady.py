@@ -1,16 +1,21 @@
-"""The direct solution of a steady problem."""
+"""The direct solution of a steady problem.
+
+With no change in time, the heat balances are ``K T = F``. `System.steady_state` moves the fixed
+temperatures to the right-hand side, and solves for the rest.
+
+Its twins in `pdelib.plain` are `five_point_system` and `solve_plate`.
+"""
 
 import numpy as np
 
-from pdelib import guards
 from pdelib.grid import balance_of
+from pdelib.guards import check_answer
 from pdelib.kinds import Array, Matrix
 from pdelib.methods.newton import newton, node_by_node
 from pdelib.problem.base import require
-from pdelib.problem.box import Box
-from pdelib.problem.plate import Plate
+from pdelib.problem.plate import Box, Plate
 from pdelib.problem.rod import Rod
-from pdelib.solution.base import Result
+from pdelib.solution.base import Kind
 from pdelib.solution.grid import Solution
 from pdelib.solvers.multigrid import limit_solver
 from pdelib.system.base import System
@@ -32,48 +37,42 @@ def steady(problem: Rod | Plate | Box) -> Solution:
     """
     require(problem, "steady", Rod, Plate, Box)
     if not problem.separates:
-        limit_solver(problem.nodes, len(problem.shape))
+        limit_solver(problem.nodes, problem.dimensions)
     return solve(Solution, balance_of(problem), "steady")
 
 
-def solve(kind: type[Result], system: System, method: str) -> Result:
+def solve(kind: type[Kind], system: System, method: str) -> Kind:
     """Return the checked steady solution of a grid's or a mesh's equations."""
     system.require_constant(method)
-    T, errors = by_newton(system) if system.nonlinear else (system.steady_state(), None)
-    solution = kind(system, T)
-    if errors is not None:
-        solution.iterations, solution.errors = len(errors), np.array(errors)
-    guards.check(solution)
-    return solution
+    T, errors = by_newton(system) if system.nonlinear else (system.steady_state(), [])
+    return kind(system, T, None, check_answer(system, T[None], None), errors)
 
 
 def by_newton(system: System) -> tuple[Array, list[float]]:
     """Return the steady temperatures of a nonlinear system, and the change in each iteration."""
 
     def equations(T: Array, far: bool) -> tuple[Array, Matrix]:
-        return system.lack(0.0, T), system.tangent(0.0, T, far)
+        return system.residual(0.0, T), system.jacobian(0.0, T, far)
 
     def shorten(T: Array, change: Array) -> Array:
-        if system.radiates:  # the tangent of T⁴ is far too flat to climb by
+        if system.radiates:  # the slope of T⁴ is far too flat to climb by, so at most triple T
             change = change / max(1, change.max() / (2 * max(T.max(), hottest)))
-        if system.couplings:
-            change = node_by_node(system.couplings.per_degree, T, change)
+        if system.conduction:
+            change = node_by_node(system.conduction.per_degree, T, change)
         return change
 
-    T, free = np.full(system.size, _guess(system)), system.free
-    require_level(system.stiffness(0.0, T)[free][:, free], system.load(0.0, T)[free])
+    T = _guess(system)
+    require_level(system.among_free(system.stiffness(0.0, T)), system.load(0.0, T)[system.free])
     hottest = system.surroundings().max(initial=T[0]) or np.inf
     cure = "There may be no steady state. Step in time with implicit to see what happens."
-    return newton(system, system.complete(T[free]), equations, shorten, cure)
+    return newton(system, system.complete(T[system.free]), equations, shorten, cure)
 
 
-def _guess(system: System) -> float:
+def _guess(system: System) -> Array:
     """Return a uniform start. If no edge is fixed, it is warm enough to radiate the heat."""
-    guess = system.typical
-    for _ in range(300 if system.radiates and not len(system.held) else 0):
-        T = np.full(system.size, guess)
-        losses = system.losses(0.0, T)
-        if losses is None or (losses @ T - system.load(0.0, T)).sum() >= 0:
+    T = system.uniform(system.typical)
+    for _ in range(300 if system.radiates and not len(system.fixed) else 0):  # up to 1e17
+        if (system.losses(0.0, T) @ T - system.load(0.0, T)).sum() >= 0:
             break
-        guess = max(1.2 * guess, 1e-6)
-    return guess
+        T = np.maximum(1.2 * T, 1e-6)
+    return T

@@ -1,21 +1,146 @@
-"""The explicit, implicit and Crank-Nicolson methods: three members of one family."""
+"""The explicit, implicit and Crank-Nicolson methods: three members of one family.
 
+The heat balances of all the nodes are ``M dT/dt + K T = F``. M holds the heat capacities, K the
+conductances, and F the heat that sources and edges supply. The theta method takes ``K T - F`` as
+a weighted mean of its old and new values:
+
+    M (T_new - T_old) / dt + theta (K T - F)_new + (1 - theta) (K T - F)_old = 0
+
+theta = 0 is the explicit method, 1 the implicit method, and 1/2 Crank-Nicolson. If the problem is
+linear, that rearranges to the equation that `linear_step` solves:
+
+    (M + theta dt K) T_new = (M - (1 - theta) dt K) T_old + dt (theta F_new + (1 - theta) F_old)
+
+Its twins in `pdelib.plain` are `explicit_step`, `implicit_step` and `crank_nicolson_step`.
+"""
+
+from collections.abc import Callable
+from functools import lru_cache
+
+import numpy as np
 from numpy.typing import ArrayLike
 
+from pdelib.checks import count, number
+from pdelib.errors import ProblemError
 from pdelib.grid import balance_of
-from pdelib.methods.marching import checked_theta, march
-from pdelib.methods.run import InitialEdges, Run
+from pdelib.guards.stability import StepCheck
+from pdelib.kinds import Array, Matrix, Solver
+from pdelib.methods.newton import newton, node_by_node
+from pdelib.methods.run import InitialEdges, Run, Step
 from pdelib.methods.schedule import Schedule
 from pdelib.problem.base import require
 from pdelib.problem.plate import Plate
 from pdelib.problem.rod import Rod
+from pdelib.solution.base import Kind
 from pdelib.solution.grid import Solution
-from pdelib.solvers.direct import limit_factor
+from pdelib.solvers.direct import limit_factor, product
 
+#: A function that takes the free nodes' old temperatures, theta and a step, and returns the new.
+Advance = Callable[[Array, float, Step], Array]
 RINGING = (
     "The step is large enough for the scheme to ring after a sudden change. If that is at the "
     "start, add damping_steps=2. Otherwise use a smaller dt, or implicit."
 )
+
+
+def linear_step(run: Run) -> Advance:
+    """Return the step of a linear problem. What it prepares is kept until something changes."""
+    system = run.system
+    free = system.free  # the nodes that no fixed edge holds
+    M, K, F = system.mass(), system.stiffness, system.load  # K and F are functions of the time
+
+    @lru_cache(maxsize=1)
+    def matrices(theta: float, dt: float, t_old: float, t_new: float) -> tuple[Matrix, ...]:
+        """Return the free nodes' rows of both sides, and the ways to multiply and to solve."""
+        left = (M + theta * dt * K(t_new))[free]
+        right = (M - (1 - theta) * dt * K(t_old))[free]
+        return left, right, product(right[:, free]), system.factor(left[:, free])
+
+    @lru_cache(maxsize=1)
+    def prepare(theta: float, step: Step) -> tuple[Solver, Solver, Array]:
+        """Gather what is known on the right: the load, and the fixed nodes' terms of both sides."""
+        dt, t_old, t_new, _ = step
+        times = (t_old, t_new) if system.stiffness_varies else (0.0, 0.0)
+        left, right, multiply, solve = matrices(theta, dt, *times)
+        load = dt * (theta * F(t_new) + (1 - theta) * F(t_old))[free]
+        fixed_old = run.at_start(0.0, step)  # the fixed temperatures, with 0 at the free nodes
+        fixed_new = system.complete(0.0, t_new)
+        return solve, multiply, load + right @ fixed_old - left @ fixed_new
+
+    def advance(T_old: Array, theta: float, step: Step) -> Array:
+        solve, multiply, known = prepare(theta, step)
+        return solve(multiply(T_old) + known)
+
+    return advance
+
+
+def nonlinear_step(run: Run, check: StepCheck | None) -> Advance:
+    """Return the step of a nonlinear problem: the first equation, solved by Newton's method."""
+    system = run.system
+    storage, conduction = system.storage, system.conduction
+
+    def mean_mass(T0: Array, T1: Array) -> Matrix:
+        return storage.between(T0, T1) if storage else system.mass()
+
+    def advance(free_T: Array, theta: float, step: Step) -> Array:
+        dt, t_old, t_new, _ = step
+        T_old = run.at_start(free_T, step)
+        if check:
+            check(t_old, T_old)
+        old_part = (1 - theta) * system.residual(t_old, T_old) if theta < 1 else 0
+
+        def equations(T: Array, far: bool) -> tuple[Array, Matrix]:
+            residual = mean_mass(T_old, T) @ (T - T_old) / dt + old_part
+            J = system.mass(t_new, T) / dt
+            if theta:
+                residual += theta * system.residual(t_new, T)
+                J += theta * system.jacobian(t_new, T, far)
+            return residual, J
+
+        def per_degree(T0: Array, T1: Array) -> Array:
+            conducted = theta * conduction.per_degree(T0, T1) if conduction and theta else 0
+            return mean_mass(T0, T1).sum(axis=1) / dt + conducted
+
+        def shorten(T: Array, change: Array) -> Array:
+            return node_by_node(per_degree, T, change) if storage or conduction else change
+
+        cure = "Use a smaller dt, or implicit."
+        T_new, errors = newton(system, system.complete(free_T, t_new), equations, shorten, cure)
+        run.errors += errors
+        return T_new[system.free]
+
+    return advance
+
+
+def march(run: Run[Kind], theta: float, damping_steps: int) -> Kind:
+    """Take all the steps. Each of the first `damping_steps` is two fully implicit half steps."""
+    damping_steps = count(damping_steps, "damping_steps", 0)
+    check = None
+    if theta < 0.5:  # then the step has a limit, 1 / (1 - 2 theta) times the explicit method's
+        schedule = run.schedule
+        check = StepCheck(run.system, schedule.dt, schedule.t_end, 1 / (1 - 2 * theta), theta == 0)
+    advance = nonlinear_step(run, check) if run.system.nonlinear else linear_step(run)
+
+    T = run.start
+    with np.errstate(over="ignore", invalid="ignore"):  # an unstable run has been warned of
+        for n, step in enumerate(run):
+            if n < damping_steps:
+                middle = (step.start + step.end) / 2
+                T = advance(T, 1.0, Step(step.dt / 2, step.start, middle, step.first))
+                T = advance(T, 1.0, Step(step.dt / 2, middle, step.end, False))
+            else:
+                T = advance(T, theta, step)
+            run.keep(T)
+    run.unstable = bool(check and check.warned)
+    return run.solution(weights=(1 - theta, 0, theta))
+
+
+def checked_theta(theta: object) -> float:
+    """Return the weight of the new time level."""
+    result = number(theta, "theta")
+    if not 0 <= result <= 1:
+        raise ProblemError(f"theta must be from 0 (explicit) to 1 (implicit), not {result:g}.")
+    return result
 
 
 def theta_method(
@@ -59,9 +184,9 @@ def theta_method(
     theta = checked_theta(theta)
     schedule = Schedule(dt, t_end, times, save_every, problem.nodes)
     if theta > 0 or damping_steps:
-        limit_factor(problem.nodes, len(problem.shape), "Use a larger dx, or adi.")
-    run = Run(Solution, balance_of(problem), schedule, initial_edges)
-    run.ringing = RINGING if 0 < theta < 1 else ""
+        limit_factor(problem.nodes, problem.dimensions, "Use a larger dx, or adi.")
+    ringing = RINGING if 0 < theta < 1 else ""
+    run = Run(Solution, balance_of(problem), schedule, initial_edges, ringing)
     return march(run, theta, damping_steps)
 
 
@@ -77,7 +202,7 @@ def explicit(
 ) -> Solution:
     """Step with the old temperatures alone: first order in time, safe up to `stable_dt`.
 
-    The options are those of `theta_method`.
+    The options are those of :func:`~pdelib.theta_method`.
 
     Examples
     --------
@@ -109,7 +234,7 @@ def implicit(
 ) -> Solution:
     """Step with the new temperatures alone: first order in time, and stable for any step.
 
-    The options are those of `theta_method`.
+    The options are those of :func:`~pdelib.theta_method`.
     """
     return theta_method(
         problem,
@@ -135,8 +260,8 @@ def crank_nicolson(
 ) -> Solution:
     """Step with the mean of old and new: second order in time, and stable for any step.
 
-    The options are those of `theta_method`. With large steps after a sudden start, add
-    ``damping_steps=2``.
+    The options are those of :func:`~pdelib.theta_method`. With large steps after a sudden start,
+    add ``damping_steps=2``.
     """
     return theta_method(
         problem,

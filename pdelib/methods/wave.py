@@ -1,17 +1,24 @@
-"""The leapfrog scheme for the wave equation."""
+"""The leapfrog scheme for the wave equation.
+
+With C for the Courant number, ``speed * dt / dx``, the scheme is
+
+    u_new = 2 u - u_old + C**2 (u_left - 2 u + u_right)
+
+Here it is in two parts, which also allow a shorter last step. The velocity ``(u_new - u) / dt``
+belongs halfway between two levels. Each step adds to the velocity, and then moves u by it.
+"""
 
 import numpy as np
 
 from pdelib.checks import ROUNDING
 from pdelib.errors import StabilityWarning, warn
 from pdelib.grid import balance_of
-from pdelib.guards.features import check_functions
-from pdelib.guards.pulses import check_pulses
+from pdelib.guards.functions import check_functions
+from pdelib.guards.sampling import check_pulses
 from pdelib.methods.schedule import Schedule
 from pdelib.problem.base import require
-from pdelib.problem.heat import Layer
-from pdelib.problem.rod import Rod
-from pdelib.problem.string import String
+from pdelib.problem.heat import Statement
+from pdelib.problem.rod import Rod, String
 from pdelib.solution.string import StringSolution
 
 
@@ -19,7 +26,7 @@ def wave(string: String, dt: float, t_end: float, *, save_every: int = 1) -> Str
     """Step a string in time by central differences, with a second-order first step.
 
     The scheme is stable while the Courant number ``speed * dt / dx`` is at most 1. Beyond that
-    it runs, with a `StabilityWarning`. The options are those of `theta_method`.
+    it runs, with a `StabilityWarning`. The options are those of :func:`~pdelib.theta_method`.
 
     Examples
     --------
@@ -31,42 +38,33 @@ def wave(string: String, dt: float, t_end: float, *, save_every: int = 1) -> Str
     require(string, "wave", String)
     schedule = Schedule(dt, t_end, None, save_every, len(string.x))
     limit = np.diff(string.x).min() / string.speed
-    if unstable := bool(schedule.dt > limit * (1 + ROUNDING)):
+    unstable = bool(schedule.dt > limit * (1 + ROUNDING))
+    if unstable:
         warn(
             f"The Courant number, speed * dt / dx, is {schedule.dt / limit:.4g}. Above 1 errors "
             f"can grow at every step. Use dt={limit:.6g} or less.",
             StabilityWarning,
         )
     # The string's acceleration is the rate of warming of a rod with diffusivity speed**2.
-    rod = balance_of(
-        Rod(
-            x=string.x,
-            diffusivity=string.speed**2,
-            initial=string.initial,
-            left=string.left,
-            right=string.right,
-        )
-    )
-    K, mass, kick = (
-        rod.stiffness(),
-        rod.capacity(),
-        Layer("initial_velocity", vars(string)["initial_velocity"]),
-    )
-    u, velocity = (
-        rod.complete(rod.initial()[rod.free]),
-        rod.nodal(kick.value, kick.name, np.arange(rod.size)),
-    )
-    states, t, last = np.tile(u, (len(schedule.saved), 1)), 0.0, 0.0
-    with np.errstate(over="ignore", invalid="ignore"):
-        for level, (step, slot) in enumerate(schedule, start=1):
-            # The velocity lives halfway between the time levels, so it first moves half a step.
-            velocity += (last + step) / 2 * (rod.load(t) - K @ u) / mass
+    given = {name: getattr(string, name) for name in ("x", "initial", "left", "right")}
+    rod = balance_of(Rod(diffusivity=string.speed**2, **given))
+    K, M = rod.stiffness(), rod.capacity()
+
+    u = rod.complete(rod.initial()[rod.free])
+    initial_velocity = Statement("initial_velocity", vars(string)["initial_velocity"])
+    velocity = rod.at_nodes(initial_velocity.value, initial_velocity.name, np.arange(rod.size))
+    states = np.tile(u, (len(schedule.saved), 1))
+    previous_step = 0.0  # so the velocity first moves by half a step
+    with np.errstate(over="ignore", invalid="ignore"):  # an unstable run has been warned of
+        for level, (step, slot) in enumerate(schedule):
+            acceleration = (rod.load(schedule.time_of(level)) - K @ u) / M
+            velocity += (previous_step + step) / 2 * acceleration
             u += step * velocity
-            t, last = schedule.time_of(level), step
-            u[rod.held] = rod.fixed(t)
+            u[rod.fixed] = rod.fixed_values(schedule.time_of(level + 1))
+            previous_step = step
             if slot:
                 states[slot] = u
-    check_functions(rod, schedule.saved, kick)
+    check_functions(rod, schedule.saved, initial_velocity)
     if rod.varies:
         check_pulses(rod, schedule.levels, (0.5, 0, 0.5))
     return StringSolution(string, states, schedule.saved, unstable)

@@ -2,20 +2,20 @@
 
 import math
 import reprlib
-from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from collections.abc import Mapping, Sequence
+from dataclasses import fields
 from functools import partial
 from types import MappingProxyType
-from typing import ClassVar, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
 from pdelib.checks import ROUNDING, array, increasing, limit_nodes, positive
 from pdelib.errors import ProblemError
-from pdelib.kinds import Array
+from pdelib.kinds import Array, Value
+from pdelib.problem.regions import Cutout, Region
 
 
-@dataclass(frozen=True, eq=False, repr=False)
 class Problem:
     """An immutable problem that remembers the arguments it was given."""
 
@@ -23,6 +23,15 @@ class Problem:
     AXES: ClassVar[tuple[tuple[str, str, str], ...]] = ()
     #: The methods that take it, for error messages.
     METHODS: ClassVar[str]
+    __dataclass_fields__: ClassVar[dict[str, Any]]  # every kind of problem is a dataclass
+    _given: dict[str, object]
+
+    # What a problem has if its class does not take that argument.
+    geometry: str = "slab"
+    regions: Sequence[Region] = ()
+    cutouts: Sequence[Cutout] = ()
+    velocity: Value = 0.0
+    decay: Value = 0.0
 
     def __new__(cls, *args: object, **given: object) -> Self:
         known = [field.name for field in fields(cls)]
@@ -32,12 +41,8 @@ class Problem:
                 f"It takes: {', '.join(known)}."
             )
         self = super().__new__(cls)
-        vars(self)["_arguments"] = {k: v for k, v in given.items() if v is not None}
+        vars(self)["_given"] = {k: v for k, v in given.items() if v is not None}
         return self
-
-    @property
-    def _given(self) -> dict[str, object]:
-        return vars(self)["_arguments"]
 
     def _set(self, name: str, value: object) -> None:
         """Store an argument's checked form, so that later changes to the original do nothing."""
@@ -62,6 +67,16 @@ class Problem:
         """The node positions along each axis."""
         return tuple(getattr(self, nodes) for _, _, nodes in self.AXES)
 
+    @property
+    def across(self) -> str:
+        """The name of the first coordinate, for a drawing."""
+        return "x" if self.geometry == "slab" else "r"
+
+    @property
+    def layers(self) -> Array:
+        """A row (x0, x1) for each region of a rod."""
+        return np.reshape([region.shape for region in self.regions], (-1, 2))
+
     def replace(self, **changes: object) -> Self:
         """Return a copy with some arguments changed, as in ``problem.replace(dx=5)``."""
         given = dict(self._given)
@@ -69,6 +84,7 @@ class Problem:
             if changes.get(nodes) is not None:
                 given.pop(length, None)
                 step = given.pop(spacing, None)
+                # The other axes keep the spacing that they took from dx.
                 for _, other, its_nodes in self.AXES[1:] if spacing == "dx" else ():
                     if step and its_nodes not in given:
                         given.setdefault(other, step)
@@ -94,7 +110,9 @@ class Problem:
 
 def _axis(given: Mapping[str, object], length: str, spacing: str, nodes: str) -> Array:
     """Return the node positions along one axis, from the arguments with these three names."""
-    size, step, positions = given.get(length), given.get(spacing), given.get(nodes)
+    size = given.get(length)
+    step = given.get(spacing)
+    positions = given.get(nodes)
     if positions is not None:
         if step is not None:
             raise ProblemError(f"Give either the spacing {spacing} or the positions {nodes}.")
@@ -105,9 +123,11 @@ def _axis(given: Mapping[str, object], length: str, spacing: str, nodes: str) ->
         return x
     if size is None or step is None:
         raise ProblemError(f"Give {length} and {spacing}, or the node positions {nodes}.")
-    size, step = positive(size, length), positive(step, spacing)
+    size = positive(size, length)
+    step = positive(step, spacing)
     cells = size / step
     limit_nodes(cells + 1, f"Use a larger {spacing} than {step:g}.")
+    # Allow for rounding, as in 0.3 / 0.1, but never for more than a millionth of a cell.
     if cells < 0.5 or abs(cells - round(cells)) > min(ROUNDING * cells, 1e-6):
         nearest = sorted({max(math.floor(cells), 1), max(math.ceil(cells), 1)})
         options = " or ".join(f"{spacing}={size:g}/{n} ({size / n:.6g})" for n in nearest)

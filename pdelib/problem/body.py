@@ -4,22 +4,21 @@ import reprlib
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import combinations
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
 from pdelib.checks import ROUNDING
+from pdelib.display.records import Edge, MeshSketch
 from pdelib.errors import ProblemError
+from pdelib.formulas import checked, checked_property
 from pdelib.kinds import Indices, Mask, Value
 from pdelib.meshes.mesh import Mesh
 from pdelib.meshes.topology import find_seams, pair_keys
 from pdelib.problem.conditions import Condition, Fixed, Gradient, Insulated, as_condition
-from pdelib.problem.features import PROPERTIES
 from pdelib.problem.heat import HeatProblem
-from pdelib.problem.values import checked, checked_property
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+from pdelib.problem.regions import PROPERTIES
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -88,27 +87,34 @@ class Body(HeatProblem):
 
     @property
     def conditions(self) -> list[tuple[str, Condition]]:
-        return [(name, condition) for name, condition, _ in self.patches]
+        return [(name, condition) for name, condition, _ in self.boundaries]
 
     @cached_property
-    def patches(self) -> list[tuple[str, Condition, Indices]]:
+    def boundaries(self) -> list[tuple[str, Condition, Indices]]:
         """Each condition, with its edge's name and pairs of nodes. An axis has none."""
-        named = [(name, c, self._off_axis(self.mesh.edges[name])) for name, c in self.edges.items()]
-        rest = self._off_axis(unnamed_boundary(self.mesh, self.edges))
-        return [p for p in (*named, ("other_edges", self.other_edges, rest)) if len(p[2])]
+        found = [(name, c, self._off_axis(self.mesh.edges[name])) for name, c in self.edges.items()]
+        found.append(("other_edges", self.other_edges, self._rest))
+        return [(name, condition, pairs) for name, condition, pairs in found if len(pairs)]
+
+    @cached_property
+    def _rest(self) -> Indices:
+        """The pairs of nodes on the boundary that `edges` leaves without a condition."""
+        return self._off_axis(unnamed_boundary(self.mesh, self.edges))
+
+    @cached_property
+    def _on_axis(self) -> Mask:
+        x = self.mesh.nodes[:, 0]
+        return (x <= ROUNDING * x[self.mesh.boundary].max()) & bool(self.power)
 
     def _off_axis(self, pairs: Indices) -> Indices:
-        if not self.power:
-            return pairs
-        x = self.mesh.nodes[:, 0]
-        return pairs[x[pairs].max(axis=1) > ROUNDING * x[self.mesh.boundary].max()]
+        return pairs[~self._on_axis[pairs].all(axis=1)]
 
-    def _unused(self) -> tuple[Mask, Mask]:
-        used, held = np.zeros((2, len(self.mesh.nodes)), dtype=bool)
+    def _outside_and_fixed(self) -> tuple[Mask, Mask]:
+        used, fixed = np.zeros((2, len(self.mesh.nodes)), dtype=bool)
         used[self.mesh.triangles] = True
-        for _, condition, pairs in self.patches:
-            held[pairs] |= isinstance(condition, Fixed)
-        return ~used, held
+        for _, condition, pairs in self.boundaries:
+            fixed[pairs] |= isinstance(condition, Fixed)
+        return ~used, fixed
 
     def _by_region(self, values: Mapping[str, object], name: str) -> dict[str, Value]:
         _require_known(values, self.mesh.regions, name, "region")
@@ -137,18 +143,17 @@ class Body(HeatProblem):
         """Refuse a side with two conditions, and a side of the boundary with none."""
         n = len(self.mesh.nodes)
         keys = {name: pair_keys(pairs, n) for name, pairs in self.mesh.edges.items()}
-        given = list(self.edges)
-        for place, name in enumerate(given):
-            for earlier in given[:place]:
-                if np.isin(keys[name], keys[earlier]).any():
-                    raise ProblemError(
-                        f"The edges {earlier!r} and {name!r} overlap, so a side has two "
-                        "conditions. Leave the larger out, and give its condition as other_edges."
-                    )
+        for one, other in combinations(self.edges, 2):
+            if np.isin(keys[one], keys[other]).any():
+                raise ProblemError(
+                    f"The edges {one!r} and {other!r} overlap, so a side has two conditions. "
+                    "Leave the larger out, and give its condition as other_edges."
+                )
+        for name, condition in self.edges.items():
             on_axis = not len(self._off_axis(self.mesh.edges[name]))
-            if on_axis and not isinstance(self.edges[name], Insulated):
+            if on_axis and not isinstance(condition, Insulated):
                 raise ProblemError(f"{name!r} is the axis, which takes no condition. Leave it out.")
-        rest = self._off_axis(unnamed_boundary(self.mesh, self.edges))
+        rest = self._rest
         if len(rest) and self.other_edges is None:
             needed = [repr(name) for name in keys if np.isin(keys[name], pair_keys(rest, n)).any()]
             x, y = self.mesh.nodes[rest[0]].mean(axis=0)
@@ -160,14 +165,29 @@ class Body(HeatProblem):
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the mesh, with its named edges and regions. Return the axes."""
-        from pdelib.problem.drawing import plot_body
+        ax = self.mesh.plot(ax)
+        ax.set_xlabel(self.across)
+        return ax
 
-        return plot_body(self, ax)
+    def sketch(self) -> MeshSketch:
+        """Return the edges, labelled for a key, and the borders of the regions."""
+        nodes, triangles = self.mesh.nodes, self.mesh.triangles
+        edges = []
+        for name, condition, pairs in self.boundaries:
+            label = f"{name.replace('other_edges', 'other edges')}: {condition.label()}"
+            edges.append(Edge(nodes[pairs], type(condition).__name__, label.replace("$T_a$", "Tₐ")))
+        if self._on_axis.any():  # as one line, so that its dashes show however fine the mesh is
+            heights = nodes[self._on_axis, 1]
+            edges.append(Edge([np.array([(0, heights.min()), (0, heights.max())])], "axis", ""))
+        regions = self.mesh.regions.values() if len(self.mesh.regions) > 1 else ()
+        borders = [nodes[Mesh(nodes, triangles[region]).boundary] for region in regions]
+        return MeshSketch(self.across, edges, borders)
 
 
 def unnamed_boundary(mesh: Mesh, names: Iterable[str]) -> Indices:
     """Return the pairs of nodes on the boundary that the edges with these names do not cover."""
-    rest, n = mesh.boundary, len(mesh.nodes)
+    rest = mesh.boundary
+    n = len(mesh.nodes)
     for name in names:
         rest = rest[~np.isin(pair_keys(rest, n), pair_keys(mesh.edges[name], n))]
     return rest

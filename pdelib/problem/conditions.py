@@ -12,10 +12,11 @@ import numpy as np
 
 from pdelib.checks import positive
 from pdelib.errors import ProblemError
+from pdelib.formulas import checked, parameters
 from pdelib.kinds import Array, Value
-from pdelib.problem.values import checked, parameters
 
 Exchange = tuple[Array | float, Array | float]  # gain and loss
+SYMBOLS = {"value": "T", "g": "slope", "ambient": "$T_a$", "emissivity": "ε"}  # for drawings
 
 
 class Site(NamedTuple):
@@ -55,6 +56,18 @@ class Condition:
     def exchange(self, at: Site) -> Exchange:
         """Return gain and loss."""
         return 0.0, 0.0
+
+    def label(self) -> str:
+        """Return a few words for a drawing."""
+        radiates = isinstance(self, Radiation)
+        return (
+            ", ".join(
+                SYMBOLS.get(name, name) + (" varies" if callable(value) else f" = {value:g}")
+                for name, value in vars(self).items()
+                if not (radiates and (name == "sigma" or (name, value) == ("h", 0)))
+            )
+            or "insulated"
+        )
 
 
 @dataclass(frozen=True)
@@ -144,9 +157,13 @@ class Radiation(Condition):
 
     def exchange(self, at: Site) -> Exchange:
         """Return the tangent at T, so that ``gain - loss * T`` is exact there."""
-        ambient, h, T = at.values["ambient"], at.values["h"], at.T
-        glow, cube = at.values["emissivity"] * self.sigma, abs(T) ** 3
-        return glow * (ambient**4 + 3 * cube * T) + h * ambient, 4 * glow * cube + h
+        ambient = at.values["ambient"]
+        h = at.values["h"]
+        emission = at.values["emissivity"] * self.sigma
+        cube = abs(at.T) ** 3
+        gain = emission * (ambient**4 + 3 * cube * at.T) + h * ambient
+        loss = 4 * emission * cube + h
+        return gain, loss
 
 
 def require_absolute(T: Array | float, name: str) -> None:

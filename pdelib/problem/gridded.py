@@ -2,10 +2,10 @@
 
 import math
 import reprlib
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, ClassVar, TypeAlias
+from typing import ClassVar, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,13 +13,10 @@ from numpy.typing import ArrayLike
 from pdelib.checks import ROUNDING, number
 from pdelib.errors import ProblemError
 from pdelib.geometry.shapes import Interval
-from pdelib.kinds import Mask, Value
+from pdelib.kinds import Indices, Mask, Value
 from pdelib.problem.conditions import Condition, Fixed, as_condition, refuse_borrowed_x
-from pdelib.problem.features import Region
 from pdelib.problem.heat import HeatProblem
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+from pdelib.problem.regions import Region
 
 Span: TypeAlias = tuple[float, float]
 #: A condition or a temperature; or, on a plate, one for each span of the edge.
@@ -27,30 +24,24 @@ Side: TypeAlias = Condition | Value | Mapping[Span, Condition | Value] | None
 EVERYWHERE = (-math.inf, math.inf)
 
 
-def end_index(outward: int) -> int:
-    """Return the index, along its axis, of a side that faces this way: the first or the last."""
-    return 0 if outward < 0 else -1
-
-
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class GridProblem(HeatProblem):
     """Heat conduction in a rod, plate or box."""
 
-    #: For each side, its axis, and -1 if it is at the start of that axis or +1 at the end.
+    #: For each side, its axis, and its index along that axis: 0 for the first and -1 for the last.
     SIDES: ClassVar[dict[str, tuple[int, int]]] = {}
-    GEOMETRIES: ClassVar[tuple[str, ...]] = ()
+    GEOMETRIES: ClassVar[tuple[str, ...]] = ("slab",)
 
     def __post_init__(self) -> None:
         self._set_axes()
-        if self.GEOMETRIES:
-            self._check_geometry(self.axes[0], *self.GEOMETRIES)
-        regions = self._set_list("regions", Region) if hasattr(self, "regions") else ()
-        if any(isinstance(region.shape, Interval) != (len(self.AXES) == 1) for region in regions):
+        self._check_geometry(self.axes[0], *self.GEOMETRIES)
+        self._set_list("regions", Region)
+        if any(isinstance(r.shape, Interval) != (self.dimensions == 1) for r in self.regions):
             raise ProblemError(
                 "A region's shape is an interval (x0, x1) on a rod, and a Rectangle, Circle or "
                 "Polygon on a plate."
             )
-        self._set_material(regions)
+        self._set_material()
         self._set_sides()
         self._set_fields(self.shape)
 
@@ -66,13 +57,13 @@ class GridProblem(HeatProblem):
 
     @property
     def sides(self) -> dict[str, tuple[int, int]]:
-        """The sides that need a condition, each with its axis and outward direction."""
+        """The sides that need a condition, each with its axis and its index along it."""
         solid = self.power and self.axes[0][0] == 0
         return {side: v for side, v in self.SIDES.items() if not (solid and side == "left")}
 
     @cached_property
     def tol(self) -> float:
-        """The distance below which two points count as one."""
+        """The distance below which two points count as one. It is always tiny beside a cell."""
         finest = min(np.diff(x).min() for x in self.axes)
         rounding = 1e-14 * max(abs(x).max() for x in self.axes)  # far from the origin
         size = max(x[-1] - x[0] for x in self.axes)
@@ -85,8 +76,8 @@ class GridProblem(HeatProblem):
         return (
             len(self.shape) > 1
             and min(self.shape) > 2
-            and not getattr(self, "cutouts", ())
-            and not any(layer.part or callable(layer.value) for layer in self.conducting_layers)
+            and not self.cutouts
+            and not any(region or callable(value) for _, value, region in self.conducting)
             and not any(isinstance(getattr(self, side), Mapping) for side in self.sides)
             and all(condition.LINEAR for _, condition in self.conditions)
             and all(not callable(loss) and loss >= 0 for loss in losses)
@@ -101,45 +92,46 @@ class GridProblem(HeatProblem):
     def conditions(self) -> list[tuple[str, Condition]]:
         return [(side, c) for side in self.sides for c in self.stretches(side).values()]
 
+    def all_stretches(self, fixed: bool) -> Iterator[tuple[str, Span, Condition]]:
+        """Yield the stretches of the sides that are `fixed`, or those that are not."""
+        for side in self.sides:
+            for span, condition in self.stretches(side).items():
+                if isinstance(condition, Fixed) == fixed:
+                    yield side, span, condition
+
+    def nodes_on(self, side: str, span: Span) -> Indices:
+        """Return the nodes on a stretch of a side, numbered as ``T.ravel()`` orders them."""
+        axis, end = self.SIDES[side]
+        start, stop = span[0] - 2 * self.tol, span[1] + 2 * self.tol
+        index = [np.flatnonzero((start <= x) & (x <= stop)) for x in self.axes]
+        index[axis] = np.array([end])
+        return np.ravel_multi_index(np.ix_(*index), self.shape, mode="wrap").ravel()
+
     def contains(self, *point: ArrayLike) -> Mask:
         """Say which points lie in the material or on its edge, given their x, y and z."""
         inside = np.ones(np.broadcast(*point).shape, dtype=bool)
-        for x, nodes in zip(map(np.asarray, point), self.axes, strict=True):
+        for x, nodes in zip(map(np.asarray, point), self.axes, strict=False):
             tol = ROUNDING * (nodes[-1] - nodes[0])
             inside &= (x >= nodes[0] - tol) & (x <= nodes[-1] + tol)
         return inside
 
-    def plot(
-        self, ax: "Axes | None" = None, *, grid: bool = True, conditions: bool = True
-    ) -> "Axes":
-        """Draw the outline and regions, the `grid` and the `conditions`. Return the axes."""
-        from pdelib.problem.drawing import plot_problem
+    def _outside_and_fixed(self) -> tuple[Mask, Mask]:
+        fixed = np.zeros(self.shape, dtype=bool)
+        for side, span, _ in self.all_stretches(fixed=True):
+            fixed.flat[self.nodes_on(side, span)] = True
+        return ~self.contains(*np.ix_(*self.axes)), fixed
 
-        return plot_problem(self, ax, grid, conditions)
-
-    def _unused(self) -> tuple[Mask, Mask]:
-        held = np.zeros(self.shape, dtype=bool)
-        for side, (axis, outward) in self.sides.items():
-            for (start, end), condition in self.stretches(side).items():
-                along = np.ix_(*self.axes)[-1 if axis == 0 else 0]
-                on = isinstance(condition, Fixed) & (start - self.tol <= along)
-                on = np.broadcast_to(on & (along <= end + self.tol), self.shape)
-                layer = (slice(None),) * axis + (end_index(outward),)
-                held[layer] |= on[layer]
-        return ~self.contains(*np.ix_(*self.axes)), held
-
-    def _set_list(self, name: str, kind: type) -> tuple[Region, ...]:
+    def _set_list(self, name: str, kind: type) -> None:
         items = () if getattr(self, name) is None else getattr(self, name)
         items = tuple(items) if isinstance(items, Iterable) else (items,)
         if not all(isinstance(item, kind) for item in items):
             raise ProblemError(f"{name} must be a list of {kind.__name__}(shape, ...).")
         self._set(name, items)
-        return items
 
     def _set_sides(self) -> None:
         if "left" not in self.sides and getattr(self, "left", None) is not None:
             raise ProblemError(
-                f"A solid {self.GEOMETRIES[self.power]} has no left edge: x = 0 is its centre. "
+                f"A solid {self.geometry} has no left edge: x = 0 is its centre. "
                 "Leave left out, or give positions x that start above 0 for a hollow one."
             )
         if missing := [side for side in self.sides if getattr(self, side) is None]:
@@ -159,7 +151,7 @@ class GridProblem(HeatProblem):
         return condition
 
     def _checked_split(self, value: Mapping[object, object], side: str) -> dict[Span, Condition]:
-        if len(self.AXES) != 2:
+        if self.dimensions != 2:
             raise ProblemError(f"{side}={reprlib.repr(value)}: only a Plate's edges can be split.")
         parts = {}
         for span, part in value.items():

@@ -1,6 +1,7 @@
 """What rods, plates, boxes and bodies share: a material, a source and a start."""
 
-from collections.abc import Mapping, Sequence
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple, TypeAlias
 
@@ -9,12 +10,12 @@ from numpy.typing import ArrayLike
 
 from pdelib.checks import choice, masked_array
 from pdelib.errors import ProblemError
+from pdelib.formulas import Formula, checked, checked_property
 from pdelib.geometry.shapes import Interval, Shape
 from pdelib.kinds import Array, Mask, Value
 from pdelib.problem.base import Problem
 from pdelib.problem.conditions import Condition, Radiation, require_absolute
-from pdelib.problem.features import PROPERTIES, Region
-from pdelib.problem.values import Formula, checked, checked_property
+from pdelib.problem.regions import PROPERTIES
 
 POWERS = {"slab": 0, "cylinder": 1, "sphere": 2}  # heat crosses an area that grows as r**power
 
@@ -22,16 +23,16 @@ POWERS = {"slab": 0, "cylinder": 1, "sphere": 2}  # heat crosses an area that gr
 ByRegion: TypeAlias = Mapping[str, Value]
 
 
-class Layer(NamedTuple):
-    """One statement of a value: for the whole problem, or for a part that overrides it."""
+class Statement(NamedTuple):
+    """A value that the user gave: for the whole problem, or for a `region` that overrides it."""
 
     name: str
     value: Value | Array
-    part: Shape | Interval | str | None = None
+    region: Shape | Interval | str | None = None
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class HeatProblem(Problem):
+class HeatProblem(Problem, ABC):
     """The equation ``capacity * dT/dt = div(conductivity * grad T) + source``."""
 
     conductivity: Value | ByRegion | None = None
@@ -43,47 +44,62 @@ class HeatProblem(Problem):
     @property
     def power(self) -> int:
         """0 for a flat problem. If x is a radius, 1 for a cylinder and 2 for a sphere."""
-        return POWERS[getattr(self, "geometry", "slab")]
+        return POWERS[self.geometry]
+
+    @property
+    def dimensions(self) -> int:
+        """The number of coordinates. A body has two, though it has no axes."""
+        return len(self.AXES) or 2
 
     @property
     def space(self) -> str:
         """The names that functions may use for the coordinates."""
-        return "xyz"[: len(self.AXES) or 2] + "r" * bool(self.power)
+        return "xyz"[: self.dimensions] + "r" * bool(self.power)
 
     @property
+    def has_transport(self) -> bool:
+        """Whether there is a velocity or a decay."""
+        return self.velocity != 0 or self.decay != 0
+
+    @property
+    @abstractmethod
     def conditions(self) -> list[tuple[str, Condition]]:
         """Every condition, with the name of its edge."""
-        raise NotImplementedError
 
-    def _unused(self) -> tuple[Mask, Mask]:
+    @abstractmethod
+    def _outside_and_fixed(self) -> tuple[Mask, Mask]:
         """Say which nodes are outside the material, and which are on a fixed edge."""
-        raise NotImplementedError
 
-    def layers(self, *names: str) -> list[Layer]:
-        """Return all that is stated under any of these names. Later layers cover earlier ones."""
+    def stated(self, *names: str) -> list[Statement]:
+        """Return all that is stated under any of these names. Later statements override earlier."""
         found = []
         for name in names:
-            value = getattr(self, name, None)
+            value = getattr(self, name)
             if isinstance(value, Mapping):
-                found += [Layer(name, 0.0)] if name == "source" else []
-                found += [Layer(name, v, region) for region, v in value.items()]
+                found += [Statement(name, 0.0)] if name == "source" else []
+                found += [Statement(name, v, region) for region, v in value.items()]
             elif value is not None:
-                found.append(Layer(name, value))
-        for region in getattr(self, "regions", ()):
-            stated = (name for name in names if getattr(region, name, None) is not None)
-            found += [Layer(name, getattr(region, name), region.shape) for name in stated]
+                found.append(Statement(name, value))
+        for region in self.regions:
+            own = (name for name in names if getattr(region, name, None) is not None)
+            found += [Statement(name, getattr(region, name), region.shape) for name in own]
         return found
 
     @property
-    def conducting_layers(self) -> list[Layer]:
-        """The layers of conductivity, or else of diffusivity, which then stands in for it."""
-        return self.layers("conductivity") or self.layers("diffusivity")
+    def conducting(self) -> list[Statement]:
+        """The statements of conductivity, or else of diffusivity, which then stands in for it."""
+        return self.stated("conductivity") or self.stated("diffusivity")
+
+    @property
+    def storing(self) -> list[Statement]:
+        """The statements that give the heat capacity. With no conductivity, the capacity is 1."""
+        return self.stated("diffusivity", "capacity") if self.conductivity else []
 
     @property
     def depends_on_T(self) -> list[str]:
         """The properties that are functions of the temperature."""
-        layers = self.layers("conductivity", "capacity")
-        return [name for name, f, _ in layers if callable(f) and Formula(f, name).in_T]
+        stated = self.stated("conductivity", "capacity")
+        return [name for name, value, _ in stated if Formula(value, name).in_T]
 
     def require_linear(self, method: str) -> None:
         """Refuse radiation, and a material that depends on T, naming methods that take them."""
@@ -103,10 +119,10 @@ class HeatProblem(Problem):
             )
 
     def _check_geometry(self, x: Array, *options: str) -> None:
-        if choice(getattr(self, "geometry", None), "geometry", options) != "slab" and x.min() < 0:
+        if choice(self.geometry, "geometry", options) != "slab" and x.min() < 0:
             raise ProblemError(f"x is a radius, so it cannot start at {x.min():g}. Start at 0.")
 
-    def _set_material(self, regions: Sequence[Region] = ()) -> None:
+    def _set_material(self) -> None:
         for name in PROPERTIES:
             if not isinstance(value := getattr(self, name), Mapping) or self.AXES:
                 self._set(name, checked_property(value, name, self.space))
@@ -114,15 +130,17 @@ class HeatProblem(Problem):
             raise ProblemError(
                 "Give diffusivity or capacity, not both: diffusivity is conductivity / capacity."
             )
-        if self.conductivity is None and self.layers("capacity"):
+        if self.conductivity is None and self.stated("capacity"):
             raise ProblemError("capacity needs the conductivity too. Add conductivity=...")
-        kind = type(self).__name__.lower()
-        for region in regions:
+        for region in self.regions:
             for name in PROPERTIES:
                 stands_for = [name] if name == "conductivity" else ["diffusivity", "capacity"]
                 value = checked_property(getattr(region, name), f"Region's {name}", self.space)
                 if value is not None and all(getattr(self, n) is None for n in stands_for):
-                    raise ProblemError(f"A region has a {name}, so give the {kind} its own {name}.")
+                    raise ProblemError(
+                        f"A region has a {name}, so give the {type(self).__name__.lower()} its "
+                        f"own {name}."
+                    )
             if region.source is not None:
                 checked(region.source, "Region's source", self.space + "t")
 
@@ -142,8 +160,9 @@ class HeatProblem(Problem):
         """Check a number, function or array of nodal values. Only unused ones may be missing."""
         result = checked_field(value, name, self.space + "t" * (name == "source"), shape)
         if isinstance(result, np.ndarray) and not np.isfinite(np.ma.filled(result, np.nan)).all():
-            (outside, held), masked = self._unused(), np.ma.getmaskarray(result)
-            if (masked & ~outside & ~(held & (name != "source"))).any():
+            outside, fixed = self._outside_and_fixed()
+            unused = outside if name == "source" else outside | fixed
+            if (np.ma.getmaskarray(result) & ~unused).any():
                 raise ProblemError(
                     f"{name} is masked at a node that needs a value. Fill the gaps, as in "
                     f"{name}.filled(value)."
@@ -157,9 +176,8 @@ def checked_field(
     value: object, name: str, variables: str, shape: tuple[int, ...]
 ) -> Value | Array:
     """Check a value that may also be an array with one entry a node, gaps allowed for now."""
-    if callable(value) or not (
-        isinstance(value, list | tuple | range) or getattr(value, "shape", ()) != ()
-    ):
+    is_array = isinstance(value, list | tuple | range) or getattr(value, "shape", ()) != ()
+    if callable(value) or not is_array:
         return checked(value, name, variables)
     result = masked_array(value, name)
     if result.shape != shape:

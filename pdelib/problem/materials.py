@@ -1,66 +1,57 @@
-"""The material at chosen points, whichever layer of the problem states it."""
+"""The material at chosen points, whichever part of the problem states it."""
 
 from collections.abc import Callable, Sequence
 from types import EllipsisType
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from pdelib.errors import ProblemError
-from pdelib.geometry.shapes import Interval, Shape
+from pdelib.formulas import Formula
 from pdelib.kinds import Array, Indices, Mask, Points
-from pdelib.problem.heat import HeatProblem, Layer
-from pdelib.problem.values import Formula
+from pdelib.problem.heat import HeatProblem, Statement
 
-#: Says which of the points a layer's part covers.
-Covers: TypeAlias = Callable[[Shape | Interval | str], Mask]
+#: Given a region, says which of some points it covers.
+Covers: TypeAlias = Callable[[Any], Mask]
+#: An index that picks some of those points.
 Which: TypeAlias = Indices | tuple[Indices, ...] | Mask | EllipsisType
 
 
 def by_position(points: Points) -> Covers:
-    """Return the test that gives each place to the shapes that contain its point."""
-    return lambda part: np.asarray(not isinstance(part, str) and part.contains(*points))
+    """Return the test in which a region covers the points that its shape contains."""
+    return lambda shape: shape.contains(*points)
 
 
-def owners(layers: Sequence[Layer], shape: tuple[int, ...], covers: Covers) -> Indices:
-    """Return the number of the last layer that covers each point."""
-    owner = np.broadcast_to(np.int32(0), shape)
-    for n, layer in enumerate(layers):
-        if n and layer.part is not None:
-            owner = np.where(covers(layer.part), np.int32(n), owner)
-    return owner
+def in_force(statements: Sequence[Statement], shape: tuple[int, ...], covers: Covers) -> Indices:
+    """Return, for each point, the number of the last statement that covers it."""
+    last = np.broadcast_to(0, shape)
+    for n, statement in enumerate(statements[1:], start=1):
+        last = np.where(covers(statement.region), n, last)
+    return last
 
 
-class Patchwork:
-    """A value at points, each of which takes it from the last layer that covers it."""
+class Property:
+    """A property of the material at points, each of which takes it from the statement in force."""
 
-    def __init__(self, layers: Sequence[Layer], points: Points, covers: Covers) -> None:
-        self.formulas = [
-            Formula(value, name, is_property=name in ("conductivity", "diffusivity", "capacity"))
-            for name, value, _ in layers
-            if not isinstance(value, np.ndarray)
-        ]
-        self.points, self.shape = points, np.broadcast(*points).shape
+    def __init__(self, statements: Sequence[Statement], points: Points, covers: Covers) -> None:
+        self.formulas = [Formula(value, name, is_property=True) for name, value, _ in statements]
         self.in_T = any(formula.in_T for formula in self.formulas)
-        self.owner = owners(layers, self.shape, covers)
+        self.points = points
+        self.in_force = in_force(statements, np.broadcast(*points).shape, covers)
 
     def __call__(self, T: Array | None = None, which: Which = ...) -> Array:
         """Return the values at all the points, or at those that `which` picks."""
         if self.in_T and T is None:
             raise ProblemError("The material depends on T, so these equations need temperatures.")
-        owner, points = self.owner[which], self.points
-        if not any(callable(formula.value) for formula in self.formulas):
-            values = np.array([formula.value for formula in self.formulas])
-            return values[owner] if len(values) > 1 else np.broadcast_to(values[0], owner.shape)
-        if which is not ... or len(self.formulas) > 1:
-            points = [np.broadcast_to(x, self.shape)[which] for x in points]
+        points = [np.broadcast_to(x, self.in_force.shape)[which] for x in self.points]
         if len(self.formulas) == 1:
-            return self.formulas[0](points, T=T if self.in_T else None)
-        values = np.empty(owner.shape)
+            return self.formulas[0](points, T=T)
+        number = self.in_force[which]
+        values = np.empty(number.shape)
         for n, formula in enumerate(self.formulas):
-            if (here := owner == n).any():
-                own = None if T is None else np.broadcast_to(T, owner.shape)[here]
-                values[here] = formula([x[here] for x in points], T=own)
+            if (here := number == n).any():
+                T_here = None if T is None else np.broadcast_to(T, here.shape)[here]
+                values[here] = formula([x[here] for x in points], T=T_here)
         return values
 
 
@@ -72,18 +63,18 @@ class Material:
     """
 
     def __init__(self, problem: HeatProblem, points: Points, covers: Covers | None = None) -> None:
-        covers, one = covers or by_position(points), [Layer("capacity", 1.0)]
-        conducting = problem.conducting_layers or one
-        storing = problem.layers("diffusivity", "capacity") if problem.conductivity else []
-        self.conductivity = Patchwork(conducting, points, covers)
-        self.storage = Patchwork(storing or one, points, covers)
-        self._divides = np.array([f.name == "diffusivity" for f in self.storage.formulas])
-        self.capacity_in_T = self.storage.in_T or (self.conductivity.in_T and self._divides.any())
+        covers = covers or by_position(points)
+        one = [Statement("capacity", 1.0)]
+        self.conductivity = Property(problem.conducting or one, points, covers)
+        self._stated = Property(problem.storing or one, points, covers)
+        self._is_diffusivity = np.array([f.name == "diffusivity" for f in self._stated.formulas])
+        follows_k_prime = self.conductivity.in_T and self._is_diffusivity.any()
+        self.capacity_in_T = self._stated.in_T or follows_k_prime
 
     def capacity(self, T: Array | None = None, which: Which = ...) -> Array:
         """Return the heat that warms unit volume by one degree."""
-        stated = self.storage(T, which)
-        if not self._divides.any():
+        stated = self._stated(T, which)
+        if not self._is_diffusivity.any():
             return stated
-        divides = self._divides[self.storage.owner[which]]
-        return np.where(divides, self.conductivity(T, which) / stated, stated)
+        is_diffusivity = self._is_diffusivity[self._stated.in_force[which]]
+        return np.where(is_diffusivity, self.conductivity(T, which) / stated, stated)

@@ -1,21 +1,22 @@
-"""The true outline of a plate, with its cutouts."""
+"""The true outline of a plate: its sides, its cutouts, and what shows of its regions."""
 
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING, NamedTuple, Protocol, TypeVar
+from functools import lru_cache
+from typing import NamedTuple, TypeVar
 
 import numpy as np
-from numpy.typing import ArrayLike
 
+from pdelib.display.records import Edge
 from pdelib.errors import ProblemError
-from pdelib.geometry.curves import Curve, Line, distance, side_probes, split
-from pdelib.geometry.shapes import Rectangle
-from pdelib.kinds import Mask
-from pdelib.problem.conditions import Condition, Fixed, Gradient, Insulated, as_condition
-from pdelib.problem.features import Cutout
-from pdelib.problem.gridded import end_index
+from pdelib.geometry.curves import Arc, Curve, Line, distance, outline_of, side_probes, split
+from pdelib.geometry.shapes import Rectangle, Shape
+from pdelib.kinds import Array, Points
+from pdelib.problem.conditions import Condition, Insulated
+from pdelib.problem.gridded import GridProblem
+from pdelib.problem.regions import Cutout
 
-if TYPE_CHECKING:
-    from pdelib.problem.plate import Plate
+#: The axis of each side of a plate, and its index along that axis.
+SIDES = {"left": (0, 0), "right": (0, -1), "bottom": (1, 0), "top": (1, -1)}
 
 
 class Border(NamedTuple):
@@ -26,106 +27,107 @@ class Border(NamedTuple):
     condition: Condition
 
 
-def outline_with(plate: "Plate", cutouts: Sequence[Cutout]) -> list[Border]:
+Part = TypeVar("Part", bound=tuple)
+
+
+def by_condition(parts: Iterable[Part]) -> list[list[Part]]:
+    """Gather the parts of an outline that share one `name` and one `condition`."""
+    found: dict[tuple[str, int], list[Part]] = {}
+    for part in parts:
+        found.setdefault((part.name, id(part.condition)), []).append(part)  # type: ignore[attr-defined]
+    return list(found.values())
+
+
+def outline_with(plate: GridProblem, cutouts: Sequence[Cutout]) -> list[Border]:
     """Return the outline that the plate would have with these cutouts alone."""
     sides = []
-    for side, (axis, outward) in plate.SIDES.items():
-        along, level = plate.axes[1 - axis], plate.axes[axis][end_index(outward)]
+    for side, (axis, end) in SIDES.items():
+        along = plate.axes[1 - axis]
+        level = plate.axes[axis][end]
         for span, condition in plate.stretches(side).items():
+            ends = [(s, level) if axis else (level, s) for s in np.clip(span, along[0], along[-1])]
+            anticlockwise = np.array(ends if side in ("bottom", "right") else ends[::-1])
             condition = condition or Insulated()  # nothing crosses the axis of a cylinder
-            ends = np.array(
-                [(s, level) if axis else (level, s) for s in np.clip(span, *along[[0, -1]])]
-            )
-            line = Line(*ends) if side in ("bottom", "right") else Line(*ends[::-1])
-            sides.append(Border(line, side, condition))
+            sides.append(Border(Line(*anticlockwise), side, condition))
     if not cutouts:
         return sides
 
-    tol, borders = plate.tol, []
-    whole = Rectangle(plate.x[0], plate.y[0], plate.x[-1], plate.y[-1])
     curves = [side.curve for side in sides] + [c for o in cutouts for c in o.shape.curves()]
-    curves = split(curves, tol)
+    curves = split(curves, plate.tol)
     # A curve is on the outline if there is material on just one side of its middle.
-    probes = side_probes(curves, tol)
-    remover = np.full(probes.shape[:2], -1)
+    probes = side_probes(curves, plate.tol)
+    removed_by = np.full(probes.shape[:2], -1)
     for n, cutout in enumerate(cutouts):
-        remover[cutout.shape.contains(probes[..., 0], probes[..., 1])] = n
-    within = whole.contains(probes[..., 0], probes[..., 1])
-    solid = within & (remover < 0)
+        removed_by[cutout.shape.contains(*probes.T).T] = n
+    within = _rectangle(plate).contains(*probes.T).T
+    solid = within & (removed_by < 0)
+    borders = []
     for n in np.flatnonzero(solid[:, 0] != solid[:, 1]).tolist():
-        curve, void = (curves[n], 1) if solid[n, 0] else (curves[n].part(1, 0), 0)
+        empty_side = int(solid[n, 0])
+        curve = curves[n] if empty_side else curves[n].part(1, 0)
         owner: Cutout | Border
-        if within[n, void]:
-            owner = cutouts[remover[n, void]]
+        if within[n, empty_side]:
+            owner = cutouts[removed_by[n, empty_side]]
         else:
             owner = sides[np.argmin([distance(side.curve, probes[n, 0]) for side in sides])]
         borders.append(Border(curve, owner.name, owner.condition))
     return borders
 
 
-def check_cutouts(plate: "Plate") -> None:
-    """Refuse cutouts that remove everything or nothing, or whose condition does not suit them."""
-    if not plate.outline:
-        raise ProblemError("The cutouts remove the whole plate. Make them smaller.")
-    edges = [border for border in plate.outline if border.name not in plate.SIDES]
-    beyond = np.reshape([c.point(0.5) + plate.tol * c.normal(0.5) for c, _, _ in edges], (-1, 2))
-    for cutout in plate.cutouts:
-        as_condition(cutout.condition, cutout.name, plate.space + "t", bool(plate.conductivity))
-        if not cutout.shape.contains(*beyond.T).any() and all(
-            border.name in plate.SIDES for border in outline_with(plate, [cutout])
-        ):
-            raise ProblemError(f"The cutout {cutout.shape} removes nothing. Check its position.")
-    for curve, _, condition in edges:
-        if isinstance(condition, Gradient) and np.ptp(curve.box, axis=0).min() > plate.tol:
-            raise ProblemError(
-                "Gradient is a slope along x or y, which a curved or slanted cutout does not "
-                "face. Use Flux(q), or Robin(0, slope) for the slope along the outward normal."
-            )
+def visible(plate: GridProblem, shape: Shape, above: Iterable[Shape]) -> list[Curve]:
+    """Return the outline of the part of a shape that is on the plate, and under none `above`."""
+    box = _box(shape)
+    whole = _rectangle(plate)
+    curves = shape.curves() + ([] if whole.contains(*box.T).all() else whole.curves())
+    shape &= whole
+    for other in above:
+        low, high = _box(other)
+        if (low <= box[1]).all() and (box[0] <= high).all():  # the rest cannot touch it
+            shape -= other
+            curves += other.curves()
+    return outline_of(curves, shape.contains, plate.tol)
 
 
-def less_cutouts(plate: "Plate", inside: Mask, *point: ArrayLike) -> Mask:
-    """Say which of the points `inside` the plate's rectangle the cutouts leave in the material."""
-    tol = plate.tol
-    # Look a hair to one side, to stay off borders where two voids meet.
-    nudged = [
-        np.clip(np.add(at, step), nodes[0] + step, nodes[-1] - step)
-        for at, nodes, step in zip(point, plate.axes, (0.62 * tol, 0.41 * tol), strict=True)
-    ]
-    for cutout in plate.cutouts:
-        inside &= ~cutout.shape.contains(*nudged)
-    x, y = np.broadcast_arrays(*point)
-    for border in plate.outline:
-        low, high = border.curve.box + [[-tol], [tol]]
-        near = (x >= low[0]) & (x <= high[0]) & (y >= low[1]) & (y <= high[1]) & ~inside
-        inside[near] = distance(border.curve, np.stack([x[near], y[near]], -1)) <= 2 * tol
-    return inside
+def require_material(plate: GridProblem, points: Points) -> None:
+    """Refuse a region that holds none of the points, nor any material in between them."""
+    holes = [cutout.shape for cutout in plate.cutouts]
+    for region in plate.regions:
+        if not region.shape.contains(*points).any() and not visible(plate, region.shape, holes):
+            raise ProblemError(f"The region {region.shape} holds no material. Check its position.")
 
 
-def on_fixed_cutouts(plate: "Plate") -> Mask:
-    """Say which nodes lie on the edge of a fixed cutout."""
-    held, nodes = (
-        np.zeros(plate.shape, dtype=bool),
-        np.stack(np.meshgrid(*plate.axes, indexing="ij"), -1),
-    )
-    for curve, name, condition in plate.outline:
-        if name not in plate.SIDES and isinstance(condition, Fixed):
-            held |= distance(curve, nodes) <= 2 * plate.tol
-    return held
+def drawn_edge(plate: GridProblem, borders: Sequence[Border]) -> Edge:
+    """Return an edge to draw, with its condition beside its middle, or in the middle of a hole."""
+    _, name, condition = borders[0]
+    curves = [border.curve for border in borders]
+    edge = Edge(traced(curves), type(condition).__name__, condition.label())
+    middle = np.average([c.point(0.5) for c in curves], axis=0, weights=[c.length for c in curves])
+    if name in plate.sides:
+        normal = curves[0].normal(0.5).round()
+        return edge._replace(at=middle, away=normal, rotation=90 * abs(normal[0]))
+    if name in SIDES:
+        return Edge(edge.lines, "axis", "")
+    edge = edge._replace(label=edge.label.replace(", ", "\n"))
+    # The curves of a single hole or notch all face its middle.
+    hole = all((middle - curve.point(0.5)) @ curve.normal(0.5) > 0 for curve in curves)
+    if hole and not plate.contains(*middle):
+        return edge._replace(at=middle)
+    longest = max(curves, key=lambda curve: curve.length)
+    return edge._replace(at=longest.point(0.5), away=2 * longest.normal(0.5))
 
 
-class _Named(Protocol):
-    @property
-    def name(self) -> str: ...
-    @property
-    def condition(self) -> Condition: ...
+def traced(curves: Iterable[Curve]) -> list[Array]:
+    """Return points along each curve, enough of them to draw it smoothly."""
+    return [c.point(np.linspace(0, 1, 25 if isinstance(c, Arc) else 2)) for c in curves]
 
 
-Named = TypeVar("Named", bound=_Named)
+def _rectangle(plate: GridProblem) -> Rectangle:
+    x, y = plate.axes
+    return Rectangle(x[0], y[0], x[-1], y[-1])
 
 
-def by_condition(items: Iterable[Named]) -> list[list[Named]]:
-    """Gather the borders, or parts of them, that share one `name` and one `condition`."""
-    found: dict[tuple[str, int], list[Named]] = {}
-    for item in items:
-        found.setdefault((item.name, id(item.condition)), []).append(item)
-    return list(found.values())
+@lru_cache(maxsize=4096)  # every region is compared with every later one
+def _box(shape: Shape) -> Array:
+    """Return the lower left and upper right corners of a rectangle around a shape."""
+    corners = np.vstack([curve.box for curve in shape.curves()])
+    return np.array([corners.min(axis=0), corners.max(axis=0)])

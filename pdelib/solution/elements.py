@@ -1,28 +1,21 @@
 """The result of the finite-element method."""
 
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Unpack
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from pdelib.checks import ROUNDING
-from pdelib.elements.equations import Equations
-from pdelib.elements.flows import ElementFlows
+from pdelib.checks import ROUNDING, require_inside
+from pdelib.display.records import Field
+from pdelib.elements.equations import ElementFlows, Equations
 from pdelib.kinds import Array, Indices, Mask, Matrix
 from pdelib.meshes.mesh import interpolation
 from pdelib.problem.body import Body
-from pdelib.problem.rod import Rod
+from pdelib.problem.plate import Plate
 from pdelib.solution.base import HeatFlux, HeatSolution
-from pdelib.solution.points import require_inside, summary
-from pdelib.system.terms import HeldRates, at_time
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-    from pdelib.display.animations import Animation
-    from pdelib.display.options import PlotOptions
-    from pdelib.display.tables import Table
 
 
 class ElementSolution(HeatSolution):
@@ -31,7 +24,8 @@ class ElementSolution(HeatSolution):
     `T` and `flux` are laid out as the problem is, so a rod's or plate's can be compared with
     those of any other method. `nodal`, `reactions` and `element_flux` follow the mesh.
     The flux at a node is the mean over the elements that meet there. On an edge that is only
-    first-order accurate: `heat_in` is better.
+    first-order accurate: `heat_in` is better. Where a plate's mesh has left out a grid node to
+    make room for a curve, `T` is interpolated.
 
     Attributes
     ----------
@@ -53,69 +47,46 @@ class ElementSolution(HeatSolution):
 
     _flows: ElementFlows
 
-    def __init__(
-        self,
-        equations: Equations,
-        nodal: Array,
-        t: Array | None = None,
-        rates: HeldRates | None = None,
-    ) -> None:
-        super().__init__(equations, nodal, t, rates)
-        nodal[..., ~equations.used] = np.nan
-        self._equations, self._flows = equations, ElementFlows(equations)
-        self.nodal, self.mesh = nodal, equations.mesh
-        axes: Any = equations.nodes.T if isinstance(self.problem, Body) else self.problem.axes
-        self.x, self.y, self.z = (*axes, None, None)[:3]
+    def _attach(self, equations: Equations) -> None:
+        self._equations = equations
+        self._flows = ElementFlows(equations)
+        self._shown = equations.used
+        self.mesh: Any = equations.mesh
+        self.nodal = self._nodal
+        self.x, self.y = (*(self.problem.axes or equations.nodes.T), None)[:2]
 
-    @cached_property
-    def T(self) -> Array:
-        """The temperatures, with ``T[i, j]`` at ``x[i]``, ``y[j]``, or ``T[n]`` at a body's node n.
-
-        A plate's grid node is NaN outside the material, and is interpolated if the mesh has
-        left it out to make room for a curve.
-        """
-        return self._laid_out(self.nodal)
+    def _size(self) -> str:
+        return f"{self._equations.size} nodes, {len(self._equations.elements)} elements"
 
     def _laid_out(self, nodal: Array) -> Array:
-        if isinstance(self.problem, Body) or (
-            isinstance(self.problem, Rod) and not self.problem.regions
-        ):
-            return nodal
-        if isinstance(self.problem, Rod):  # its elements end at the faces of its layers too
+        if isinstance(self.problem, Plate):
+            node, between, weights = self._grid
+            values = np.where(node >= 0, nodal[..., node], np.nan)
+            values[..., between] = (weights @ nodal.T).T
+            return values
+        if self.problem.regions:  # a rod's elements end at the faces of its layers too
             return nodal[..., np.searchsorted(self._equations.nodes[:, 0], self.x)]
-        node, between, weights = self._grid
-        values = np.where(node >= 0, nodal[..., node], np.nan)
-        values[..., between] = (weights @ nodal.T).T
-        return values
+        return nodal
 
     @cached_property
     def _grid(self) -> tuple[Indices, Mask, Matrix]:
         """The mesh node at each grid node, the grid nodes that lack one, and their weights."""
-        plate, nodes = self.problem, self._equations.nodes
-        i, j = (np.searchsorted(a[:-1], p) for a, p in zip(plate.axes, nodes.T, strict=True))
-        same = np.flatnonzero((plate.x[i] == nodes[:, 0]) & (plate.y[j] == nodes[:, 1]))
-        node = np.full(plate.shape, -1)
+        x, y = self.mesh.nodes.T
+        i, j = np.searchsorted(self.x[:-1], x), np.searchsorted(self.y[:-1], y)
+        same = np.flatnonzero((self.x[i] == x) & (self.y[j] == y))
+        node = np.full(self.problem.shape, -1)
         node[i[same], j[same]] = same
-        x, y = np.meshgrid(*plate.axes, indexing="ij")
-        between = (node < 0) & plate.contains(x, y)
-        return node, between, self._weights(x[between], y[between])[0]
+        points = np.array(np.meshgrid(self.x, self.y, indexing="ij"))
+        between = (node < 0) & self.problem.contains(*points)
+        return node, between, interpolation(self.mesh, points[:, between].T)[0]
 
-    def _weights(self, x: Array, y: Array) -> tuple[Matrix, Array]:
-        points = np.column_stack([x.ravel(), y.ravel()])
-        assert self.mesh is not None
-        return interpolation(self.mesh, points)
-
-    def _state(self, t: float | None) -> tuple[float, Array]:
-        T, time = at_time(self.nodal, self.t, t)
-        return time, np.where(self._equations.used, T, 0.0)
-
-    def _values(self, point: list[Array], t: float | None) -> Array:
+    def _interpolate(self, point: list[Array], t: float | None) -> Array:
         _, T = self._state(t)
         if not isinstance(self.problem, Body):
             require_inside(self.problem.contains(*point), point)
         if self.mesh is None:
             return np.interp(point[0], self._equations.nodes[:, 0], T)
-        weights, gaps = self._weights(*point)
+        weights, gaps = interpolation(self.mesh, np.column_stack(point))
         if isinstance(self.problem, Body):
             size = np.ptp(self.mesh.nodes[self.mesh.boundary[:, 0]], axis=0).max()
             require_inside(gaps <= ROUNDING * size, point)
@@ -125,48 +96,44 @@ class ElementSolution(HeatSolution):
         """Return the heat flux in each element, where it is uniform."""
         self._require_conductivity("A heat flux")
         time, T = self._state(t)
-        self._voice_doubts(None, time)
+        self._check_heat(None, time)
         return HeatFlux.of(self._equations.element_fluxes(T, time).T)
 
     def reactions(self, t: float | None = None) -> Array:
         """Return the heat that fixed edges supply at each node of the mesh: 0 at a free node.
 
-        It is what the equations of the held nodes leave over. With no conductivity stated,
+        It is what the equations of the fixed nodes leave over. With no conductivity stated,
         it is the slope along the outward normal (times the diffusivity, if that is stated).
         """
         time, T = self._state(t)
-        self._voice_doubts(None, time)
-        return self._flows.reactions(time, T, self._held_rates(time))
+        self._check_heat(None, time)
+        return self._flows.reactions(time, T)
 
-    def plot(self, ax: "Axes | None" = None, **options: "Unpack[PlotOptions]") -> "Axes":
-        """Draw the temperatures, and return the axes.
-
-        The options are those of a grid solution, such as `t` and `flux`. On a plate or body,
-        ``mesh=True`` adds the triangles.
-        """
-        from pdelib.solution.drawing import plot_elements
-
-        return plot_elements(self, ax, self._equations.held, options)
-
-    def animate(
+    def _plot_plane(
         self,
-        ax: "Axes | None" = None,
-        *,
-        max_frames: int = 51,
-        fps: float = 5,
-        **options: "Unpack[PlotOptions]",
-    ) -> "Animation":
-        """Return an animation of a run in time, as a grid solution does."""
-        from pdelib.solution.movies import animate, of_run
+        ax: "Axes | None",
+        t: float | None = None,
+        flux: bool = False,
+        mesh: bool = False,
+        values: bool = False,
+        conditions: bool = True,
+        **scale: Any,
+    ) -> "Axes":
+        from pdelib.display.meshes import plot_on_mesh
 
-        return animate(of_run(self, self.nodal), self.problem, ax, max_frames, fps, options)
+        used, triangles = np.unique(self.mesh.triangles, return_inverse=True)
+        x, y = self.mesh.nodes[used].T
+        field = Field(x, y, self._state(t)[1][used], triangles.reshape(-1, 3))
+        arrows = self._arrows(t) if flux else ()
+        # A fixed node's value is in its edge's label.
+        labelled = ~np.isin(used, self._equations.fixed if conditions else []) if values else None
+        sketch = self.problem.sketch()
+        return plot_on_mesh(ax, sketch, field, arrows, labelled, conditions, mesh, scale)
 
-    def table(self, t: ArrayLike | None = None, *, digits: int = 2) -> "Table":
-        """Show `T` as a grid solution does, or for a body with a row for each node."""
-        from pdelib.solution.tables import solution_table
-
-        return solution_table(self, t, digits)
-
-    def __repr__(self) -> str:
-        eq = self._equations
-        return summary(self.problem, f"{eq.size} nodes, {len(eq.elements)} elements", self.t)
+    def _arrows(self, t: float | None) -> tuple[Array, ...]:
+        """Return x, y, qx and qy: at a plate's inner grid nodes, or in a body's elements."""
+        if isinstance(self.problem, Body):
+            q = self.element_flux(t)
+            return *self.mesh.nodes[self.mesh.triangles].mean(axis=1).T, q.qx, q.qy
+        q = self.flux(t)
+        return self.x[1:-1, None], self.y[1:-1], q.qx[1:-1, 1:-1], q.qy[1:-1, 1:-1]

@@ -1,26 +1,24 @@
 """Temperatures on a grid."""
 
 from copy import copy
-from typing import TYPE_CHECKING, Any, Unpack
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
+from pdelib.checks import require_inside
+from pdelib.display.records import Field, History
+from pdelib.errors import ProblemError
 from pdelib.grid import flows_of
 from pdelib.grid.balance import Balance
 from pdelib.grid.flows import GridFlows
 from pdelib.kinds import Array
+from pdelib.problem.conditions import Fixed
 from pdelib.solution.base import HeatSolution
-from pdelib.solution.points import require_inside, summary
-from pdelib.system.terms import HeldRates, at_time
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from pdelib.display.animations import Animation
-    from pdelib.display.options import PlotOptions
-    from pdelib.display.tables import Table
-    from pdelib.solution.movies import History
+COARSE = 100  # on a grid of more nodes than this, flux arrows along the edges only clutter
 
 
 class Solution(HeatSolution):
@@ -48,106 +46,61 @@ class Solution(HeatSolution):
 
     _flows: GridFlows
 
-    def __init__(
-        self,
-        balance: Balance,
-        states: Array,
-        t: Array | None = None,
-        rates: HeldRates | None = None,
-    ) -> None:
-        super().__init__(balance, states, t, rates)
-        self._grid, self._flows = balance.grid, flows_of(balance)
-        axes: tuple[Any, ...] = (*balance.grid.axes, None, None)
-        self.x, self.y, self.z = axes[:3]
-        # Ghosts and arm ends are kept out of sight, for fluxes and interpolation.
-        ghosts = np.flatnonzero(self._grid.live & ~self._grid.inside)
-        self._unseen = np.append(ghosts, np.arange(self._grid.count, self._grid.size))
-        self._unseen_T = states[..., self._unseen]
-        self.T = on_grid(balance, states)
+    def _attach(self, balance: Balance) -> None:
+        self._flows = flows_of(balance)
+        self._shown = np.pad(balance.grid.inside, (0, balance.size - balance.grid.count))
+        self.x, self.y, self.z = (*self.problem.axes, None, None)[:3]
 
-    def __repr__(self) -> str:
-        return summary(self.problem, " × ".join(map(str, self.problem.shape)) + " nodes", self.t)
+    def _laid_out(self, nodal: Array) -> Array:
+        return nodal[..., : self.problem.nodes].reshape(*nodal.shape[:-1], *self.problem.shape)
 
-    def _state(self, t: float | None) -> tuple[float, Array]:
-        grid, (seen, time) = self._grid, at_time(self.T, self.t, t)
-        state = np.zeros(grid.size)
-        state[: grid.count] = np.where(grid.inside, seen.ravel(), 0)
-        state[self._unseen] = at_time(self._unseen_T, self.t, t)[0]
-        return time, state
-
-    def _values(self, point: list[Array], t: float | None) -> Array:
+    def _interpolate(self, point: list[Array], t: float | None) -> Array:
         require_inside(self.problem.contains(*point), point)
         return self._flows.interpolate(*self._state(t), np.column_stack(point))
 
-    def plot(self, ax: "Axes | None" = None, **options: "Unpack[PlotOptions]") -> "Axes":
-        """Draw the temperatures, and return the axes.
-
-        Parameters
-        ----------
-        ax : matplotlib axes, optional
-        t : float, or a list for a rod
-            A rod shows a few times across the run unless told which.
-        flux, values, conditions : bool
-            On a plate: add flux arrows, write each node's value, label the edges.
-        z : float
-            The slice of a box to show. The default is the middle.
-        vmin, vmax, cmap, levels, colorbar, label
-            The colour scale of a plate, and its label.
-        **options
-            For a rod, anything that ``ax.plot`` takes.
-        """
-        from pdelib.solution.drawing import plot_solution
-
-        return plot_solution(self, ax, options)
-
-    def animate(
+    def _plot_plane(
         self,
-        ax: "Axes | None" = None,
-        *,
-        max_frames: int = 51,
-        fps: float = 5,
-        **options: "Unpack[PlotOptions]",
-    ) -> "Animation":
-        """Return an animation of a run in time, or of the sweeps that `liebmann` has kept.
+        ax: "Axes | None",
+        t: float | None = None,
+        z: float | None = None,
+        flux: bool = False,
+        values: bool = False,
+        conditions: bool = True,
+        **scale: Any,
+    ) -> "Axes":
+        from pdelib.display.outlines import plot_on_grid
 
-        It plays in a notebook as the value of a cell, and ``.save("run.gif")`` writes a file.
-        One scale serves every frame. An unstable run is left to grow off it, and ends just
-        before it overflows.
+        problem = self.problem
+        T = self._plane(t, z)
+        x, y = np.meshgrid(self.x, self.y, indexing="ij")
+        field = self._fitted(x, y, T, t) if problem.cutouts else Field(self.x, self.y, T)
+        shown = np.isfinite(T)
+        for side, (axis, end) in problem.sides.items():
+            if axis < 2 and isinstance(getattr(problem, side), Fixed):
+                shown.swapaxes(0, axis)[end] = False  # it has a label, and may jump at its end
+        arrows = []
+        qy = None
+        if flux:
+            q = self.flux(t)
+            plane = np.s_[..., abs(self.z - self._depth(z)).argmin()] if q.qx.ndim == 3 else ...
+            qx, qy = q.qx[plane], q.qy[plane]
+            arrows = [v[shown if T.size <= COARSE else np.s_[1:-1, 1:-1]] for v in (x, y, qx, qy)]
+        labels = (shown, T, qy) if values else None
+        return plot_on_grid(ax, problem.sketch(), field, arrows, labels, conditions, scale)
 
-        Parameters
-        ----------
-        ax : matplotlib axes, optional
-        max_frames : int
-            A longer run shows every second saved step, or every third, and so on, and the last.
-        fps : float
-            Frames a second. Each lasts as long, even if the steps are unequal.
-        **options
-            Those of `plot`, but for `t`. On a rod, `vmin` and `vmax` limit the vertical axis.
-            The first frame goes without its `flux` arrows if they are far longer than the rest.
-
-        Examples
-        --------
-        >>> from pdelib import Rod, implicit
-        >>> rod = Rod(length=10, dx=2, diffusivity=0.835, left=100, right=50)
-        >>> implicit(rod, dt=0.1, t_end=20).animate(max_frames=11)
-        <Animation: The temperature of a rod, in 11 frames from t = 0 to t = 20>
-        """
-        from pdelib.solution.movies import animate
-
-        return animate(self._history(), self.problem, ax, max_frames, fps, options)
-
-    def _history(self) -> "History":
-        from pdelib.solution.movies import of_run
-
-        return of_run(self, self.T)
-
-    def table(
-        self, t: ArrayLike | None = None, *, digits: int = 2, z: float | None = None
-    ) -> "Table":
-        """Show the values laid out like the plate, top row on top. A rod has a row a time."""
-        from pdelib.solution.tables import solution_table
-
-        return solution_table(self, t, digits, z)
+    def _fitted(self, x: Array, y: Array, T: Array, t: float | None) -> Field:
+        """Return the nodes in the material, and points along the cutouts' edges, with their T."""
+        plate = self.problem
+        spacing = min(np.ptp(nodes) / len(nodes) for nodes in plate.axes) / 2
+        edge = []
+        for curve, name, _ in plate.outline:
+            points = 2 if name in plate.SIDES else max(int(curve.length / spacing) + 2, 4)
+            edge.append(curve.point(np.linspace(0, 1, points)))
+        edge_x, edge_y = np.vstack(edge).T
+        on_edge = np.array([edge_x, edge_y, self.at(edge_x, edge_y, t=t)])
+        x, y, T = np.hstack([np.array([x, y, T])[:, ~np.isnan(T)], on_edge])
+        once = np.unique(np.round((x + 1j * y) / (100 * plate.tol)), return_index=True)[1]
+        return Field(x[once], y[once], T[once])
 
 
 class LiebmannSolution(Solution):
@@ -172,24 +125,29 @@ class LiebmannSolution(Solution):
     relaxation: float
     estimated_error: float
 
-    def _keep(self, balance: Balance, states: Array) -> None:
-        self._unseen_iterates, self.iterates = states[:, self._unseen], on_grid(balance, states)
+    def keep(self, states: Array) -> None:
+        """Take the temperature of every node after each sweep."""
+        self._sweeps = states
+        self.iterates = self._holding(states).T
 
-    def _after(self, level: int) -> "LiebmannSolution":
-        """Return the solution as it stood at one of the `iterates`."""
-        assert self.iterates is not None
-        then = copy(self)
-        then.T, then._unseen_T = self.iterates[level], self._unseen_iterates[level]
-        return then
+    def _holding(self, states: Array) -> "LiebmannSolution":
+        """Return a copy of this solution, with other temperatures."""
+        other = copy(self)
+        other._states = states
+        for cached in ("T", "_nodal"):
+            vars(other).pop(cached, None)
+        return other
 
-    def _history(self) -> "History":
-        from pdelib.solution.movies import of_sweeps
-
-        return of_sweeps(self)
-
-
-def on_grid(balance: Balance, states: Array) -> Array:
-    """Shape states like the grid, without a copy, writing NaN over the nodes that are cut away."""
-    grid = balance.grid
-    states[..., np.flatnonzero(~grid.inside)] = np.nan
-    return states[..., : grid.count].reshape(*states.shape[:-1], *grid.shape)
+    def _history(self) -> History:
+        if self.iterates is None:
+            raise ProblemError(
+                "The sweeps were not kept, so there is nothing to animate. Solve again with "
+                "liebmann(..., keep_iterates=True)."
+            )
+        first, last = abs(self._sweeps[[0, -1]]).max(axis=1)
+        return History(
+            self.iterates,
+            lambda n, ax, **options: self._holding(self._sweeps[n]).plot(ax, **options),
+            lambda n: f"sweep {n + 1}",
+            unstable=not self.converged and not last <= 1e3 * first,  # it grew a thousand times
+        )

@@ -19,8 +19,6 @@ from pdelib.kinds import Array, Matrix, Solver
 MAX_BYTES = 4e9  # what a solver may use: half the memory of a small laptop
 BYTES_PER_ENTRY = 12  # a sparse matrix holds a float and a 32-bit index for each
 MAX_ROUNDING = 1e-3  # the share of an answer that may be rounding error
-MOST_DIAGONALS = 5  # as in the five-point molecule. With more, multiplying by rows is as quick
-UNIFORM = 1e-12  # values that differ by less than this share are equal, but for rounding
 SINGULAR = (
     "These equations have no single solution. Check for a negative c in Robin, a negative "
     "decay, or an h too small to fix the temperature level."
@@ -57,16 +55,6 @@ def tridiagonal(lower: Array, diagonal: Array, upper: Array) -> Solver:
     return lambda b: lapack.dgttrs(*factors, b)[0]
 
 
-def tridiagonal_product(off: Array, diagonal: Array) -> Solver:
-    """Return a function that multiplies by a symmetric tridiagonal matrix."""
-    if len(diagonal) < 3:
-        return lambda x: diagonal * x + off * x[::-1] if len(off) else diagonal * x
-    if _is_uniform(off) and _is_uniform(diagonal):
-        molecule = np.array([off.mean(), diagonal.mean(), off.mean()])
-        return lambda x: np.correlate(x, molecule, "same")
-    return sparse.diags_array([off, diagonal, off], offsets=[-1, 0, 1]).__matmul__
-
-
 def factor(matrix: Matrix | ArrayLike) -> Solver:
     """Factor a sparse matrix in the cheapest way, and return a function that solves with it."""
     matrix = sparse.csr_array(matrix)
@@ -80,20 +68,16 @@ def factor(matrix: Matrix | ArrayLike) -> Solver:
 
 
 def product(matrix: Matrix) -> Solver:
-    """Return a function that multiplies by the matrix: by diagonals, if it has only a few."""
-    n = matrix.shape[0]
-    rows = np.repeat(np.arange(n), np.diff(matrix.indptr))
-    offsets = np.flatnonzero(np.bincount(matrix.indices - rows + n)) - n
-    if not 0 < len(offsets) <= MOST_DIAGONALS:
+    """Return a function that multiplies by the matrix.
+
+    If every row is the same three numbers, as on a plain rod, a convolution is four times as quick.
+    """
+    bands = [matrix.diagonal(k) for k in (-1, 0, 1)]
+    uniform = all(len(band) > 1 and np.ptp(band) <= 1e-12 * abs(band[0]) for band in bands)
+    if not uniform or sum(map(np.count_nonzero, bands)) < matrix.nnz:
         return matrix.__matmul__
-    diagonals = [matrix.diagonal(k) for k in offsets]
-    if offsets.tolist() == [-1, 0, 1] and np.array_equal(diagonals[0], diagonals[2]):
-        return tridiagonal_product(*diagonals[:2])
-    return sparse.diags_array(diagonals, offsets=offsets, shape=matrix.shape).__matmul__
-
-
-def _is_uniform(values: Array) -> bool:
-    return bool(np.ptp(values) <= UNIFORM * abs(values[0]))
+    molecule = np.array([band.mean() for band in bands])
+    return lambda x: np.correlate(x, molecule, "same")
 
 
 def factor_in_order(matrix: Matrix) -> Solver:

@@ -1,39 +1,50 @@
-"""Parts of the equations that come from the user's values, and may change during a run."""
+"""The terms of the equations that come from the user's values: sources, and conditions on edges."""
 
 import warnings
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from pdelib.checks import ROUNDING, number
 from pdelib.errors import ProblemError
+from pdelib.formulas import Formula
 from pdelib.kinds import Array, Indices, Points
-from pdelib.problem.values import Formula
+from pdelib.problem.conditions import Condition, Site
+from pdelib.problem.materials import Property
+from pdelib.system.quadrature import Quadrature
+
+GAIN, LOSS, RESISTANCE, GROWTH = range(4)  # the rows of a Boundary
 
 
 class Term(ABC):
-    """An array that is worked out from formulas at some points, and perhaps from T.
+    """An array that may change with the time t, or with the temperatures T. Call it for its value.
 
     A run records the term at each saved time and then seals it. After that it answers from its
     record alone, so a finished solution never calls the user's functions.
+
+    Parameters
+    ----------
+    in_time : list
+        Its formulas that depend on t, each with the points at which it is taken.
+    in_T : bool
+        Whether it depends on T.
     """
 
-    def __init__(self, inputs: Sequence[tuple[Formula, Points]], in_T: bool = False) -> None:
-        self.inputs, self.in_T = inputs, in_T
-        self.in_time = any(formula.in_time for formula, _ in inputs)
+    def __init__(self, in_time: Iterable[tuple[Formula, Points]] = (), in_T: bool = False) -> None:
+        self.in_time = list(in_time)
+        self.in_T = in_T
         self._recent: dict[float, Array] = {}
         self._record: list[Array] = []
-        self._sealed = False
-        self._times: Array = np.zeros(1)
+        self._times: Array | None = None
 
     @abstractmethod
     def evaluate(self, t: float, T: Array | None) -> Array:
         """Work the array out afresh."""
 
     def __call__(self, t: float = 0.0, T: Array | None = None) -> Array:
-        if self._sealed and self._record:
+        if self._times is not None and self._record:
             return at_time(self._record, self._times, t)[0]
         if self.in_T:
             if T is None:
@@ -46,17 +57,41 @@ class Term(ABC):
 
     def record(self, t: float, T: Array) -> None:
         """Remember the array for this time."""
+        value = self(t, T)
         if self.in_time or self.in_T:
-            self._record.append(self(t, T))
-        elif any(callable(formula.value) for formula, _ in self.inputs):
-            self()
+            self._record.append(value)
 
-    def seal(self, times: Array | None) -> None:
+    def seal(self, times: Array) -> None:
         """Answer from now on by interpolating the record, which was made at these times."""
-        self._sealed, self._times = True, self._times if times is None else times
+        self._times = times
 
 
-class Hold(NamedTuple):
+class Source(Term):
+    """The heat generated for each node.
+
+    Each of the `parts` is a formula, or an array of nodal values, with the material it acts on.
+    """
+
+    def __init__(self, parts: Iterable[tuple[Formula, Quadrature]], total: int) -> None:
+        self.parts = list(parts)
+        self.total = total
+        super().__init__((formula, on.points) for formula, on in self.parts if formula.in_time)
+
+    def evaluate(self, t: float, T: Array | None) -> Array:
+        heat = np.zeros(self.total)
+        for formula, on in self.parts:
+            heat += on.vector(per_volume(formula, on, t))
+        return heat
+
+
+def per_volume(source: Formula, on: Quadrature, t: float) -> Array:
+    """Return a source at the points of a quadrature. Its value may be an array of nodal values."""
+    if isinstance(source.value, np.ndarray):
+        return on.interpolate(source.value)
+    return on.sample(source, t)
+
+
+class FixedEdge(NamedTuple):
     """Nodes that take the `value` of a fixed edge, as it is at the points `where`."""
 
     value: Formula
@@ -64,49 +99,52 @@ class Hold(NamedTuple):
     where: Points
 
 
-class Held(Term):
-    """The temperatures of the held `nodes`. Where fixed edges meet, it is their mean."""
+class FixedValues(Term):
+    """The temperatures of the fixed `nodes`. Where fixed edges meet, it is their mean."""
 
-    def __init__(self, holds: Sequence[Hold]) -> None:
-        super().__init__([(hold.value, hold.where) for hold in holds])
-        self.holds, self._parts = holds, dict[int, Array]()
-        every = np.concatenate([np.empty(0, int), *(hold.nodes for hold in holds)])
-        self.nodes, self._place, self._edges = np.unique(every, False, True, True)
-
-    def evaluate(self, t: float, T: Array | None) -> Array:
-        for n, (value, where) in enumerate(self.inputs):
-            if value.in_time or n not in self._parts:
-                self._parts[n] = value(where, t)
-        values = np.concatenate([np.empty(0), *self._parts.values()])
-        return np.bincount(self._place, values, len(self.nodes)) / self._edges
-
-
-class HeldRates(Term):
-    """How fast the held nodes warm, looking no further than the run's `times`."""
-
-    def __init__(self, held: Held, times: Array) -> None:
-        super().__init__(held.inputs)
-        self.held, self.times, self.moment = held, times, 1e-5 * np.diff(times).min()
+    def __init__(self, edges: Sequence[FixedEdge]) -> None:
+        super().__init__((value, where) for value, _, where in edges if value.in_time)
+        self.edges = edges
+        self._values: dict[int, Array] = {}
+        every = np.concatenate([np.empty(0, int), *(edge.nodes for edge in edges)])
+        self.nodes, self._place, self._meeting = np.unique(every, False, True, True)
 
     def evaluate(self, t: float, T: Array | None) -> Array:
+        for n, (value, _, where) in enumerate(self.edges):
+            if value.in_time or n not in self._values:
+                self._values[n] = value(where, t)
+        every = np.concatenate([[], *self._values.values()])
+        return np.bincount(self._place, every, len(self.nodes)) / self._meeting
+
+
+class FixedRates(Term):
+    """How fast the fixed nodes warm, looking no further than the run's saved `times`."""
+
+    def __init__(self, fixed: FixedValues, times: Array) -> None:
+        super().__init__(fixed.in_time)
+        self.fixed = fixed
+        self.times = times
+        self.instant = 1e-5 * np.diff(times).min()  # short, but well clear of rounding
+
+    def evaluate(self, t: float, T: Array | None) -> Array:
+        now = self.fixed(t)  # here a failure or a warning is the user's to see
         if not self.in_time:
-            return np.zeros(len(self.held.nodes))
-        self.held(t)  # here a failure or a warning is the user's to see
-        moment, end = max(self.moment, 1e-9 * t), self.times[-1]
-        ways = [way for way in (-moment, moment) if 0 <= t + 2 * way <= end]
+            return 0 * now
+        instant = max(self.instant, ROUNDING * t)
+        steps = [step for step in (-instant, instant) if 0 <= t + 2 * step <= self.times[-1]]
         try:
             with warnings.catch_warnings(action="error"):
-                slopes = [self._slope(t, t + way) for way in ways]
-                if len(ways) == 1 or (abs(slopes[1] - slopes[0]) > 0.1 * abs(slopes[0])).any():
+                slopes = [self._slope(t, t + step) for step in steps]
+                if len(steps) == 1 or (abs(slopes[1] - slopes[0]) > 0.1 * abs(slopes[0])).any():
                     # The value may jump at t, so take the slopes beside it.
-                    slopes = [self._slope(t + way, t + 2 * way) for way in ways]
+                    slopes = [self._slope(t + step, t + 2 * step) for step in steps]
         except Exception:  # a table that knows only the time levels
             n = max(int(np.searchsorted(self.times, t)), 1)
             return self._slope(*self.times[n - 1 : n + 1])
-        return sum(slopes[1:], slopes[0]) / len(slopes)
+        return np.mean(slopes, axis=0)
 
     def _slope(self, t0: float, t1: float) -> Array:
-        return (self.held.evaluate(t1, None) - self.held(t0)) / (t1 - t0)
+        return (self.fixed.evaluate(t1, None) - self.fixed(t0)) / (t1 - t0)
 
 
 def at_time(values: Array | Sequence[Array], times: Array | None, t: object) -> tuple[Array, float]:
@@ -128,3 +166,79 @@ def at_time(values: Array | Sequence[Array], times: Array | None, t: object) -> 
     n = int(np.searchsorted(times, t))
     share = (t - times[n - 1]) / (times[n] - times[n - 1])
     return (1 - share) * values[n - 1] + share * values[n], t
+
+
+def small_change(T: Array) -> float:
+    """Return a change in T for a numerical derivative: near the square root of rounding error."""
+    return 1e-7 * (abs(T).max(initial=0) or 1)
+
+
+class Boundary(Term):
+    """A condition `on` part of an edge. Its four rows are gain, loss, resistance and growth.
+
+    Heat ``gain - loss * T`` enters per unit area, where T is the temperature that the equations
+    know. On a curved edge that is taken a `depth` inside, behind the *resistance* of the material.
+    A slope condition gives more heat as k' grows, and *growth* is that gain for each degree.
+
+    `outward` is +1 where the edge faces along an axis, and -1 where it faces against it.
+    """
+
+    def __init__(
+        self,
+        name: str,
+        condition: Condition,
+        on: Quadrature,
+        outward: Array,
+        k_prime: Property,
+        depth: Array | float = 0.0,
+    ) -> None:
+        self.name = name
+        self.condition = condition
+        self.on = on
+        self.outward = outward
+        self.depth = depth
+        self.k_prime = k_prime
+        self.formulas = {key: Formula(value, name) for key, value in vars(condition).items()}
+        in_time = [(formula, on.points) for formula in self.formulas.values() if formula.in_time]
+        super().__init__(in_time, in_T=k_prime.in_T or not condition.LINEAR)
+        self.loss_varies = any(self.formulas[key].in_time for key in condition.LOSS)
+        self._values: dict[str, Array] = {}
+        self._constant_k_prime = None if k_prime.in_T else k_prime()
+
+    def values(self, t: float) -> dict[str, Array]:
+        """Return all of the condition's arguments at the points."""
+        for key, formula in self.formulas.items():
+            if formula.in_time or key not in self._values:
+                self._values[key] = self.on.sample(formula, t)
+                if self._values[key].size:
+                    self.condition.check(key, self._values[key])
+        return dict(self._values)
+
+    def entering(self, t: float, T: Array) -> Array:
+        """Return the heat that enters per unit area."""
+        rows = self(t, T)
+        return rows[GAIN] - rows[LOSS] * self.on.interpolate(T)
+
+    def evaluate(self, t: float, T: Array | None) -> Array:
+        values = self.values(t)
+        T = self.on.interpolate(T) if self.in_T and T is not None else np.zeros(1)
+        if self._constant_k_prime is not None:
+            return self._rows(values, self._constant_k_prime, T)
+        change = small_change(T)
+        rows = self._rows(values, self.k_prime(T), T)
+        extra = self._rows(values, self.k_prime(T + change), T) - rows
+        rows[GROWTH] = (extra[GAIN] - extra[LOSS] * T) / change
+        return rows
+
+    def _rows(self, values: dict[str, Array], k_prime: Array, T: Array) -> Array:
+        """Put the condition in series with the material between the edge and the node."""
+        resistance = self.depth / k_prime
+        surface_T = T
+        # A nonlinear condition needs the surface's own T, which six of Newton's steps settle.
+        for _ in range(6 if np.any(self.depth) and not self.condition.LINEAR else 1):
+            gain, loss = self.condition.exchange(Site(values, k_prime, self.outward, surface_T))
+            # A ghost node's depth is negative. The limit lets that at most double the exchange.
+            series = np.maximum(1 + loss * resistance, 0.5)
+            gain, loss = gain / series, loss / series
+            surface_T = T + resistance * (gain - loss * T)
+        return np.array(np.broadcast_arrays(gain, loss, resistance, 0 * self.on.points[0]))

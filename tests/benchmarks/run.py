@@ -35,12 +35,12 @@ LARGE = {
     "Crank-Nicolson, 1001 × 1000 steps": (
         "parabolic.rod",
         {},
-        {"findiff": 5, "solve_banded loop": 3},
+        {"findiff": 4, "solve_banded loop": 2},
     ),
     "ADI, 255² × 100 steps": (
         "parabolic.plate",
         {},
-        {"py-pde": 10, "SciPy LU, Crank-Nicolson": 3.5},
+        {"py-pde": 8, "SciPy LU, Crank-Nicolson": 3.5},
     ),
     "Elements, assembly": ("elements.assembly", {}, {"scikit-fem": 3}),
     "Elements, assembly, shuffled": ("elements.assembly", AWKWARD, {"scikit-fem": 3}),

@@ -13,7 +13,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from PIL import Image
 
 import pdelib as pde
-from pdelib.display import fields
+from pdelib.display import meshes, outlines, plots
 
 MATERIAL = dict(conductivity=1, diffusivity=1)
 ROD = pde.Rod(length=10, dx=1, left=100, right=50, **MATERIAL)
@@ -40,8 +40,11 @@ def close_figures():
 @pytest.fixture
 def painted(monkeypatch):
     """Collect the values of each field that is drawn."""
-    values, draw = [], fields.draw_field
-    monkeypatch.setattr(fields, "draw_field", lambda *a, **k: values.append(a[3]) or draw(*a, **k))
+    values, draw = [], plots.draw_field
+    for module in (meshes, outlines):
+        monkeypatch.setattr(
+            module, "draw_field", lambda *a, **k: values.append(a[3]) or draw(*a, **k)
+        )
     return values
 
 

@@ -2,11 +2,11 @@
 
 import numpy as np
 import pytest
+from pdelib.elements.plates import mesh_plate
+from pdelib.guards.meshes import check_grading
 
 import pdelib as pde
 from pdelib import Circle, Cutout, Polygon, Rectangle, Region
-from pdelib.elements.plates import mesh_plate
-from pdelib.guards.meshes import check_grading
 from pdelib.meshes import refinement
 
 pytestmark = pytest.mark.filterwarnings("error")

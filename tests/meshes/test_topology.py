@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import pdelib as pde
-from pdelib.guards.meshes import check_joins
+from pdelib.guards.shapes import check_joins
 
 pytestmark = pytest.mark.filterwarnings("error")
 

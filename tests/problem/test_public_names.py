@@ -1,6 +1,7 @@
 """Programs written against a release must keep working, so the public names are pinned."""
 
 import inspect
+import pkgutil
 from operator import attrgetter
 from pathlib import Path
 
@@ -64,3 +65,17 @@ SOLUTION = "T x y z t problem at flux heat_in plot animate table"
 )
 def test_results_keep_their_attributes(make, attributes):
     assert set(attributes.split()) <= set(dir(make()))
+
+
+RELEASED_PATHS = """
+    convergence.Convergence display.animations.Animation display.tables.Table elements.Equations
+    grid.balance_of grid.equations.Equations grid.equations.NodeEquation methods.run.Run
+    methods.schedule.Schedule problem.conditions.Condition solution.base.HeatFlux
+    solution.elements.ElementSolution solution.grid.LiebmannSolution solution.grid.Solution
+    solution.string.StringSolution
+"""
+
+
+@pytest.mark.parametrize("path", RELEASED_PATHS.split())
+def test_a_path_that_a_released_page_names_still_works(path):
+    assert pkgutil.resolve_name(f"pdelib.{path}").__name__ == path.rpartition(".")[2]

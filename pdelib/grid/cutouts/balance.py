@@ -1,22 +1,16 @@
 """The heat balance of a plate with cutouts."""
 
-from functools import cached_property
-
 import numpy as np
 
+from pdelib.checks import position
 from pdelib.errors import ProblemError
 from pdelib.grid.balance import Balance
-from pdelib.grid.cutouts.arms import ArmGrid
-from pdelib.grid.cutouts.grid import CutGrid
-from pdelib.grid.edges import TOO_FINE, Patch
-from pdelib.grid.regions import plate_sources
-from pdelib.grid.sources import Source
+from pdelib.grid.cutouts.volumes import ArmGrid, CutGrid
+from pdelib.grid.sides import TOO_FINE, Faces
 from pdelib.kinds import Array, Mask
 from pdelib.problem.conditions import Fixed
-from pdelib.problem.parts import require_material
 from pdelib.problem.plate import Plate
-from pdelib.problem.values import Formula
-from pdelib.system.terms import Held, Hold, Term
+from pdelib.system.terms import FixedEdge, FixedValues, Term
 
 
 class TrueBalance(Balance):
@@ -25,56 +19,56 @@ class TrueBalance(Balance):
     problem: Plate
     grid: CutGrid
 
-    def __init__(self, grid: CutGrid, holds: list[Hold]) -> None:
-        self.holds = holds
+    def __init__(self, grid: CutGrid, fixed_edges: list[FixedEdge]) -> None:
+        self.fixed_edges = fixed_edges
         super().__init__(grid)
 
-    def patches(self, fixed: bool) -> list[Patch]:
-        found = [p for p in self.grid.patches if isinstance(p.condition, Fixed) == fixed]
-        return found if fixed else [patch.subset(self.grid.live[patch.nodes]) for patch in found]
+    def faces(self, fixed: bool) -> list[Faces]:
+        found = [faces for faces in self.grid.faces if isinstance(faces.condition, Fixed) == fixed]
+        return found if fixed else [faces.subset(self.grid.active[faces.nodes]) for faces in found]
 
-    def _holds(self) -> list[Hold]:
-        return self.holds
-
-    def _sources(self) -> list[Source]:
-        require_material(self.problem, self.grid.centres)
-        return plate_sources(self.problem, self.grid, self.grid.cutouts)
+    def _fixed_edges(self) -> list[FixedEdge]:
+        return self.fixed_edges
 
 
 class CutBalance(TrueBalance):
-    """The equations that are solved. Fixed cutouts shorten the arms, and others cut the volumes."""
+    """The equations that are solved. Fixed cutouts shorten the arms, and others cut the volumes.
+
+    Attributes
+    ----------
+    true : TrueBalance
+        The balance that heat flows are taken from.
+    fixed_outline : list
+        The fixed faces of the true outline, with their temperatures.
+    """
 
     def __init__(self, plate: Plate) -> None:
         grid = true = CutGrid.true_to(plate)
+        whole_cells = true.filled[::2, ::2].round().repeat(2, 0).repeat(2, 1)
+        self.follows_grid_lines = np.array_equal(true.filled, whole_cells)
+        self.arms = []
         ghosts = ~true.inside
-        self.arms, whole = [], true.filled[::2, ::2].round().repeat(2, 0).repeat(2, 1)
-        self.follows_grid_lines = np.array_equal(true.filled, whole)
         if any(isinstance(cutout.condition, Fixed) for cutout in plate.cutouts):
             grid = ArmGrid(true)
-            self.arms, ghosts = grid.arms, ghosts & ~grid.tied
-        self.fixed_patches = [p for p in true.patches if isinstance(p.condition, Fixed)]
-        on_nodes = [self._hold(patch, true, ghosts) for patch in self.fixed_patches]
-        on_arms = [Hold(_value(arm), ends, arm.where.T) for arm, ends in self.arms]
+            self.arms = grid.arms
+            if grid.cutouts:  # beside a cutout that is not fixed, a ghost with an arm stays free
+                ghosts &= ~grid.has_arm
+
+        fixed = [faces for faces in true.faces if isinstance(faces.condition, Fixed)]
+        on_nodes = [self._fix(faces, true, ghosts) for faces in fixed]
+        on_arms = [arm.fixed_at(ends, arm.where) for arm, ends in self.arms]
         super().__init__(grid, on_arms + on_nodes)
-        self._true = None if grid is true else TrueBalance(true, on_nodes)
+        self.true = self if grid is true else TrueBalance(true, on_nodes)
         self.true.cells = self.cells  # one material, worked out once
-        self._outline = [
-            Held([Hold(_value(patch), np.arange(len(patch.nodes)), patch.where.T)])
-            for patch in self.fixed_patches
+        self.fixed_outline = [
+            (faces, FixedValues([faces.fixed_at(np.arange(len(faces.nodes)), faces.where)]))
+            for faces in fixed
         ]
 
     @property
-    def true(self) -> TrueBalance:
-        """The balance that heat flows are taken from."""
-        return self._true or self
-
-    @property
     def recorded(self) -> list[Term]:
-        return [*self.terms, *self._outline, *(self._true.terms if self._true else ())]
-
-    def fixed_outline(self, t: float) -> list[tuple[Patch, Array]]:
-        """Return each fixed patch of the true outline, with its temperatures."""
-        return [(p, held(t)) for p, held in zip(self.fixed_patches, self._outline, strict=True)]
+        outline = [values for _, values in self.fixed_outline]
+        return list(dict.fromkeys(super().recorded + outline + self.true.terms))  # each once
 
     def initial(self) -> Array:
         T = super().initial()
@@ -82,31 +76,25 @@ class CutBalance(TrueBalance):
             T[ends] = T[arm.nodes]
         return T
 
-    def _hold(self, patch: Patch, true: CutGrid, ghosts: Mask) -> Hold:
-        """Hold the nodes on a fixed edge, and the `ghosts` whose control volumes touch it."""
-        plate, gap = true.problem, np.linalg.norm(patch.where - true.positions(patch.nodes), axis=1)
-        pieces = np.flatnonzero(
-            (gap <= 2 * plate.tol)
-            | (~true.inside if patch.name in plate.SIDES else ghosts)[patch.nodes]
-        )
-        pieces = pieces[np.argsort(gap[pieces], kind="stable")]
-        nodes, first = np.unique(patch.nodes[pieces], return_index=True)
-        if not len(nodes) and not any(
-            a.condition is patch.condition and len(e) for a, e in self.arms
-        ):
+    def _fix(self, faces: Faces, true: CutGrid, ghosts: Mask) -> FixedEdge:
+        """Fix the nodes on a fixed edge, and the `ghosts` whose control volumes touch it."""
+        is_side = faces.name in true.problem.SIDES
+        positions = true.positions(faces.nodes)
+        gap = np.linalg.norm(faces.where - positions, axis=1)
+        on_edge = gap <= 2 * true.problem.tol
+        chosen = np.flatnonzero(on_edge | (~true.inside if is_side else ghosts)[faces.nodes])
+        chosen = chosen[np.argsort(gap[chosen], kind="stable")]
+        nodes, nearest = np.unique(faces.nodes[chosen], return_index=True)
+        has_arms = any(arm.condition is faces.condition and len(ends) for arm, ends in self.arms)
+        if not len(nodes) and not has_arms:
             raise ProblemError(
-                f"A fixed part of {patch.name}, near x={patch.where[0, 0]:.4g}, "
-                f"y={patch.where[0, 1]:.4g}, falls between the nodes. {TOO_FINE}"
+                f"A fixed part of {faces.name}, near {position('xy', faces.where[0], '.4g')}, "
+                f"falls between the nodes. {TOO_FINE}"
             )
-        on_edge = (gap[pieces[first], None] <= 2 * plate.tol) | (patch.name in plate.SIDES)
-        where = np.where(on_edge, true.positions(nodes), patch.where[pieces[first]])
-        return Hold(_value(patch), nodes, where.T)
+        where = np.where(on_edge[:, None] | is_side, positions, faces.where)
+        return faces.fixed_at(nodes, where[chosen[nearest]])
 
-    @cached_property
-    def _wall_areas(self) -> list[Array]:
-        scales = np.array([np.broadcast_to(l.scale, self.grid.count) for l in self.grid.links])
-        return [w.patch.area * w.patch.normal.T**2 * scales[:, w.nodes] for w in self.walls]
-
-
-def _value(patch: Patch) -> Formula:
-    return Formula(vars(patch.condition)["value"], patch.name)
+    def _area(self, faces: Faces) -> Array:
+        """Scale a face as its node's conduction is scaled, along each axis that it faces."""
+        scales = [np.broadcast_to(links.scale, self.grid.count) for links in self.grid.links]
+        return faces.area * (faces.normal.T**2 * np.take(scales, faces.nodes, 1)).sum(axis=0)

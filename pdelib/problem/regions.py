@@ -5,10 +5,10 @@ from typing import Any
 
 from pdelib.checks import increasing
 from pdelib.errors import ProblemError
+from pdelib.formulas import checked, checked_property
 from pdelib.geometry.shapes import Interval, Shape, as_shape
 from pdelib.kinds import Value
 from pdelib.problem.conditions import as_condition
-from pdelib.problem.values import checked, checked_property
 
 PROPERTIES = ("conductivity", "diffusivity", "capacity")
 

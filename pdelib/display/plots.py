@@ -1,5 +1,9 @@
-"""Colour maps, arrows and numbers, drawn alike for grids and meshes."""
+"""Values on axes: profiles, colour maps, arrows and numbers, alike for grids and meshes."""
 
+from collections.abc import Sequence
+from typing import Any
+
+import matplotlib as mpl
 import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib import patheffects
@@ -11,8 +15,7 @@ from matplotlib.tri import Triangulation
 from numpy.typing import ArrayLike
 
 from pdelib.checks import increasing
-from pdelib.display.options import Keywords
-from pdelib.display.tables import fixed
+from pdelib.display.records import Keywords
 from pdelib.errors import ProblemError
 from pdelib.kinds import Array, Indices
 
@@ -22,6 +25,11 @@ INK, GREY = "#222222", "#8a8a8a"
 TINTS = "#f1ece2", "#cfe3f1", "#f6d9b0", "#cde9dc", "#ecd3e2"
 HALO: Keywords = {"path_effects": [patheffects.withStroke(linewidth=2.5, foreground="white")]}
 TEXT: Keywords = {"ha": "center", "va": "center", "fontsize": "small", "color": INK}
+MOST_LABELS = 400  # twenty each way fill a picture
+MOST_MARKERS = 30  # more would hide the line
+ARROWS_ACROSS = (
+    12.999  # the picture is cut into 13 squares each way, and each has one arrow at most
+)
 
 
 def axes_or_new(ax: Axes | None) -> Axes:
@@ -37,8 +45,42 @@ def frame(ax: Axes, across: str) -> None:
 
 def require_legible(labels: int, cure: str) -> None:
     """Refuse to write more numbers on a picture than can be read."""
-    if labels > 400:
+    if labels > MOST_LABELS:
         raise ProblemError(f"{labels} labels would not be legible. {cure}")
+
+
+def plot_profiles(
+    ax: Axes | None,
+    x: Array,
+    nodes: Array,
+    profiles: Sequence[tuple[str, Array]],
+    labels: tuple[str, str],
+    style: Keywords,
+) -> Axes:
+    """Draw named profiles along x, with markers at the `nodes` if they are few."""
+    ax = axes_or_new(ax)
+    colours = mpl.colormaps["viridis"](np.linspace(0, 0.85, len(profiles)))  # its yellow is faint
+    marks: dict[str, Any] = {"marker": "o" * (len(nodes) <= MOST_MARKERS), "markersize": 4}
+    if len(x) > len(nodes):
+        marks["markevery"] = np.isin(x, nodes)
+    chosen = mpl.cbook.normalize_kwargs(dict(style), mpl.lines.Line2D)
+    for (name, profile), colour in zip(profiles, colours, strict=True):
+        own: dict[str, Any] = {"label": name, "color": colour if len(profiles) > 1 else None}
+        ax.plot(x, profile, **marks | own | chosen)
+    if len(profiles) > 1:
+        ax.legend()
+    ax.set(xlabel=labels[0], ylabel=labels[1])
+    return ax
+
+
+def plot_errors(ax: Axes | None, steps: Array, errors: Array, name: str, options: Keywords) -> Axes:
+    """Draw errors against steps on logarithmic axes."""
+    ax = axes_or_new(ax)
+    ax.loglog(steps, errors, **{"marker": "o", **options})
+    ax.set_xticks(steps, [f"{step:.3g}" for step in steps])
+    ax.set_xticks([], minor=True)
+    ax.set(xlabel=name, ylabel="error")
+    return ax
 
 
 def draw_field(
@@ -98,8 +140,10 @@ def draw_arrows(ax: Axes, x: Array, y: Array, qx: Array, qy: Array) -> None:
     x, y, qx, qy = (a[np.isfinite(qx + qy)] for a in np.broadcast_arrays(x, y, qx, qy))
     if not np.hypot(qx, qy).any():
         return
-    size, span = max(ax.dataLim.size), np.ptp([x, y], axis=1).max() or 1.0
-    cell = np.stack([x - x.min(), y - y.min()], axis=-1) * (12.999 / span)
+    size = max(ax.dataLim.size)
+    span = np.ptp([x, y], axis=1).max() or 1.0
+    cell = np.stack([x - x.min(), y - y.min()], axis=-1) * (ARROWS_ACROSS / span)
+    # In each square, keep the point that is nearest to its centre.
     order = np.argsort(np.linalg.norm(cell % 1 - 0.5, axis=1).round(9), kind="stable")
     keep = order[np.unique(np.floor(cell[order]) @ [1, 100], return_index=True)[1]]
     x, y, qx, qy = (a[keep] for a in (x, y, qx, qy))
@@ -121,12 +165,3 @@ def draw_arrows(ax: Axes, x: Array, y: Array, qx: Array, qy: Array) -> None:
         linewidth=0.7,
         zorder=4,
     )
-
-
-def write_values(ax: Axes, x: Array, y: Array, values: Array, qy: Array | None) -> None:
-    """Write values at points, out of the way of any arrows, whose upward parts are `qy`."""
-    box = {"boxstyle": "round,pad=0.15", "facecolor": "white", "linewidth": 0, "alpha": 0.9}
-    style: Keywords = {"textcoords": "offset points", "bbox": box, "zorder": 5, **TEXT}
-    lifts = np.zeros(len(x)) if qy is None else np.where(qy > 0, -8, 8)
-    for a, b, value, lift in zip(x, y, values, lifts, strict=True):
-        ax.annotate(fixed(value, 1), (a, b), (0, lift), **style)

@@ -1,0 +1,182 @@
+"""Does the grid or the mesh have the shapes that the user stated?"""
+
+import re
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from pdelib.errors import AccuracyWarning, warn
+from pdelib.formulas import Formula
+from pdelib.grid.balance import Balance
+from pdelib.grid.cutouts.balance import CutBalance
+from pdelib.grid.cutouts.volumes import by_cell
+from pdelib.grid.sources import region_covers
+from pdelib.guards.sampling import round_down
+from pdelib.kinds import Array
+from pdelib.meshes.mesh import Mesh, find_sides
+from pdelib.meshes.topology import connected_pieces, find_seams, pair_keys, region_of
+from pdelib.problem.conditions import Fixed
+from pdelib.problem.heat import Statement
+from pdelib.problem.materials import Material, by_position, in_force
+from pdelib.problem.plate import Plate
+
+# The share of a plate's conductance, resistance or capacity that its cells may misjudge.
+NET = 0.1
+SCATTERED = (
+    0.35  # by steps on both sides of a border, which mostly cancel unless the region is thin
+)
+
+THIN = 0.7  # a region is thin if the cells get more than this share of its area wrong
+CELLS_ACROSS = 12  # a region with this many has its size right to about 10 %
+MOVED = 0.05  # the share of a fixed stretch by which the grid may move its end
+
+
+class Misfit(NamedTuple):
+    """How the cells whose centres a region holds differ from the region itself."""
+
+    own: float  # its material
+    other: float  # the material around it
+    missing: Array  # the volume by which each cell falls short
+    allowed: float  # the share of the whole that those may add up to, whatever their signs
+    fault: str  # what is wrong whatever the amounts, if anything
+    width: float
+    shape: object
+
+
+def check_regions(plate: Plate, balance: Balance, transient: bool) -> None:
+    """Warn if giving each cell the material at its centre misstates a region by much."""
+    if not plate.regions:
+        return
+    grid = balance.true.grid if isinstance(balance, CutBalance) else balance.grid
+    quarters = np.outer(*grid.halves)
+    volume = by_cell(quarters) * by_cell(grid.material().fraction) / 4
+    checks = [("conductivity", plate.conducting, balance.cells.k_prime)]
+    if transient and plate.conductivity:
+        stated = plate.stated("conductivity", "diffusivity", "capacity")
+        checks.append(("capacity", stated, balance.cells.capacity))
+    for name, statements, values in checks:
+        misfits = list(_misfits(balance, name, statements, quarters, volume))
+        # A thin barrier shows in the resistance, and hardly at all in the conductivity.
+        for power in (1, -1) if name == "conductivity" else (1,):
+            total = (values[volume > 0] ** power) @ volume[volume > 0]
+            misses = [(m.own**power - m.other**power) * m.missing for m in misfits]
+            net = sum(miss.sum() for miss in misses)
+            gross = np.array([abs(miss).sum() for miss in misses])
+            excess = max(abs(net) / NET, np.sum(gross / [m.allowed for m in misfits]))
+            faulty = [m for m in misfits if m.fault]
+            if faulty or excess > min(total, total + net):
+                worst = faulty[0] if faulty else misfits[gross.argmax()]
+                warn(
+                    "Each cell takes the material at its centre, so this grid "
+                    f"{worst.fault or 'misjudges the size of'} the region {worst.shape}. Put grid "
+                    f"lines on its borders, use dx={round_down(worst.width / CELLS_ACROSS):g} or "
+                    "less, or use finite_element, which follows them.",
+                    AccuracyWarning,
+                )
+                return
+
+
+def _misfits(
+    balance: Balance, name: str, statements: list[Statement], quarters: Array, volume: Array
+) -> Iterator[Misfit]:
+    """Yield the misfit of each region, for the property with this `name`."""
+    grid, plate = balance.grid, balance.problem
+    statements = list({id(statement.region): statement for statement in statements}.values())
+    for n, pieces, share in region_covers(grid, statements, plate.cutouts):
+        true = by_cell(quarters[share.window]) * by_cell(share.fraction) / 4
+        i, j = (slice(part.start // 2, part.stop // 2) for part in share.window)
+        centres = [grid.centres[0][i], grid.centres[1][:, j]]
+        held = (in_force(statements, true.shape, by_position(centres)) == n) & (volume[i, j] > 0)
+        missing = true - volume[i, j] * held
+        wrong = abs(missing).sum() / true.sum()
+        within, beyond = (pieces.middle + way * 4 * plate.tol * pieces.normal for way in (-1, 1))
+        beyond = beyond[plate.contains(*beyond.T)]
+        if not len(beyond) or wrong < 1e-6:
+            continue
+        own, other = (
+            np.median(getattr(Material(plate, points.T), name)(balance.cells.typical))
+            for points in (within, beyond)
+        )
+        # Cells that touch only at a corner let heat through a barrier, and choke a conductor.
+        # That matters if the two materials differ by a factor of two.
+        a, b, c, d = held[:-1, :-1], held[1:, 1:], held[1:, :-1], held[:-1, 1:]
+        chequered = ((a == b) & (c == d) & (a != c)).any()
+        broken = name == "conductivity" and chequered and not 0.5 < own / other < 2
+        missed = not held.any() and abs(own / other - 1) > 0.05
+        fault = "misses" if missed else "breaks up" if broken else ""
+        width = 2 * true.sum() / (pieces.length @ grid.area(pieces.middle[:, 0]))
+        allowed = NET if wrong > THIN else SCATTERED
+        yield Misfit(own, other, missing, allowed, fault, width, statements[n].region)
+
+
+def check_splits(plate: Plate) -> None:
+    """Warn if two fixed stretches meet between nodes, which moves their junction to mid-cell."""
+    for side, (axis, layer) in plate.sides.items():
+        x = plate.axes[1 - axis]
+        for ((start, joint), a), ((_, end), b) in pairwise(plate.stretches(side).items()):
+            on_node = abs(x - joint).min() <= 2 * plate.tol
+            if on_node or not (isinstance(a, Fixed) and isinstance(b, Fixed)):
+                continue
+            point = np.roll([plate.axes[axis][layer], joint], axis)
+            first, second = (Formula(fixed.value, side).probe(point) for fixed in (a, b))
+            moved = x[np.searchsorted(x, joint) - 1 :][:2].mean()
+            if first != second and abs(moved - joint) > MOVED * min(joint - start, end - joint):
+                warn(
+                    f"Two fixed parts of {side} meet at {joint:g}, between nodes, so the grid "
+                    f"moves that step to {moved:.4g}. Put a node at {joint:g}, or use "
+                    "finite_element.",
+                    AccuracyWarning,
+                )
+                return
+
+
+def check_joins(mesh: Mesh) -> None:
+    """Warn, once, if surfaces touch without sharing nodes, so that no heat crosses between them.
+
+    A cut that runs part of the way into one piece is taken for a deliberate crack. So is any
+    cut whose edge is called a crack or a slit. A cut between two regions of one piece must be
+    an edge of its own, since naming the whole outline shows no such intent.
+    """
+    pairs, places, exact = find_seams(mesh.nodes, mesh.boundary)
+    if not len(pairs):
+        return
+    n = len(mesh.nodes)
+    keys = pair_keys(mesh.boundary, n)[pairs]
+    behind = (find_sides(mesh, mesh.boundary) // 3)[pairs]  # the triangle on each side of the seam
+    piece = connected_pieces(mesh.triangles)[behind]
+    apart = piece[:, 0] != piece[:, 1]
+    unlike = np.zeros(len(pairs), dtype=bool)
+    for cells in mesh.regions.values():
+        unlike |= exact & (np.isin(behind, cells).sum(axis=1) == 1)
+    for name, sides in mesh.edges.items():
+        elsewhere = ~np.isin(keys, pair_keys(sides, n)).any(axis=1)
+        if re.search("crack|(?<![a-z])slit", name.lower()):
+            apart &= elsewhere
+            unlike &= elsewhere
+        elif np.isin(pair_keys(sides, n), keys).all():
+            unlike &= elsewhere
+    if not len(faults := np.flatnonzero(apart | unlike)):
+        return
+    a, b = (region_of(mesh.regions, t) for t in sorted(behind[faults[0]].tolist()))
+    what = f"The regions {a!r} and {b!r}" if a and b and a != b else "Two parts of the mesh"
+    x, y = places[faults[0]]
+    warn(
+        f"{what} touch near ({x:g}, {y:g}) without sharing nodes, so no heat crosses between them. "
+        "In Gmsh, join the surfaces with BooleanFragments before naming the groups. If the gap is "
+        "meant, make its sides an edge called 'crack'.",
+        AccuracyWarning,
+    )
+
+
+def check_grading(unresolved: Array | None) -> None:
+    """Warn if the mesher reported a place where it could not follow a small feature."""
+    if unresolved is not None:
+        x, y = unresolved
+        warn(
+            f"The mesh could not be made fine enough for the small feature or narrow gap near "
+            f"({x:.6g}, {y:.6g}), so the heat that flows there may be far out. Model a smaller "
+            "part of the plate, with fewer or larger features, or give your own mesh to Body.",
+            AccuracyWarning,
+        )
