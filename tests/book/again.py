@@ -6,7 +6,6 @@ later cell has changed in place.
 """
 
 import difflib
-import os
 from pathlib import Path
 
 import pytest
@@ -19,8 +18,6 @@ DIFFERENCES_SHOWN = 8  # lines, for each cell
 
 
 def is_page(node):
-    if not os.environ.get("AGAIN"):
-        return False
     return isinstance(node, IPyNbFile) and "assignments" not in node.path.parts[-3:]
 
 

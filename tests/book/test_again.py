@@ -1,6 +1,5 @@
 """The check that any cell can be run again finds each kind of fault, and warnings show plainly."""
 
-import os
 import re
 
 import nbformat
@@ -37,7 +36,7 @@ def test_the_cells_and_sliders_that_differ_are_named(tmp_path):
         "--rootdir",
         tmp_path,
     ]
-    said = python("-m", "pytest", *options, path, cwd=ROOT, env=os.environ | {"AGAIN": "1"}).stdout
+    said = python("-m", "pytest", *options, path, cwd=ROOT).stdout
     named = {int(n) for n in re.findall(r"^Cell (\d+) gives something else", said, re.MULTILINE)}
     assert named == {n for n, (_, differs) in enumerate(CELLS) if differs}, said
     assert "+ ZeroDivisionError" in said and "The picture differs." in said
