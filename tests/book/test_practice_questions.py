@@ -135,7 +135,7 @@ def unequal_arms(text):
 
 
 def curved_slope(text):
-    angle = math.radians(text.find("makes #°")[0])
+    angle = math.radians(text.find("an angle of #°")[0])
     direction = np.array([math.cos(angle), math.sin(angle)])
     x, y = direction / direction.max()
     T7 = x * (1 - y) * text["T[8]"] + y * (1 - x) * text["T[9]"] + x * y * text["T[6]"]
@@ -249,7 +249,7 @@ def line_element(text):
 
 
 def weighted_residuals(text):
-    S, n = text.find(r"S = # s\^#")
+    S, n = text.find(r"S = # \(x / L\)\^#")
     bend = 2 * text["k′"] / text["L"] ** 2
 
     def coefficient(weight):

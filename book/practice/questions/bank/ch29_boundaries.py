@@ -89,8 +89,9 @@ def ghost_node(rng: Generator) -> Variant:
             marks=1,
         ),
         Part(
-            f"Now water at {Ta} °C cools the edge instead, with $h$ = {h} W/(cm²·°C). Find the "
-            "temperature of P, if its three real neighbours keep their temperatures.",
+            f"Now the flux is not given. Instead, water at {Ta} °C cools the edge, with $h$ = {h} "
+            "W/(cm²·°C). The three neighbours in the plate keep their temperatures. Find the "
+            "steady temperature of P.",
             "°C",
             with_water,
             f"With $Bi = h Δ{axis} / k′$ = {Bi}, removing the ghost gives $(4 + 2 Bi) T[P]$ = "
@@ -126,10 +127,11 @@ def unequal_arms(rng: Generator) -> Variant:
     weights = plain.arm_weights(a1, 1, b1, 1)
     setting = (
         f"A plate with no source has a grid with $Δx = Δy$ = {dx} cm. Its curved edge passes "
-        f"{a1 * dx} cm to the left of node P, and {b1 * dx} cm below it. The arms of P end at "
-        f"{neighbours(around)}. Multiplied by $Δx²$, the equation of P is\n\n"
-        "$Σ w[N] (T[N] − T[P]) = 0$\n\nThe sum is over the four arms: left (L), right (R), below "
-        "(B) and up (U). Far from the edge, each weight $w$ would be 1."
+        f"{a1 * dx} cm to the left of node P, and {b1 * dx} cm below it. The temperatures at the "
+        f"ends of the four arms are {neighbours(around)}. The equation of P is\n\n"
+        "$Σ w[N] (T[N] − T[P]) = 0$\n\nwhere $N$ is each arm in turn: left (L), right (R), below "
+        "(B) and up (U). The equation has been multiplied by $Δx²$, so four whole arms would each "
+        "have the weight $w$ = 1."
     )
     w_left, w_right = 2 / (a1 * (a1 + 1)), 2 / (a1 + 1)
     w_below, w_up = 2 / (b1 * (b1 + 1)), 2 / (b1 + 1)
@@ -189,12 +191,12 @@ def curved_slope(rng: Generator) -> Variant:
     slope = rng.pick(-1, 1) * rng.between(1, 5, 0.5)
     T6, T8, T9 = rng.several(3, 40, 95)
     setting = (
-        f"Node 1 lies beside the curved edge of a plate, on a grid with $Δx = Δy$ = {dx} cm. "
-        "Node 8 "
-        "is to its right, node 9 is above it, and node 6 completes the square. The normal to the "
-        f"edge through node 1 makes {angle}° with the $x$ axis, and meets the far side of the "
-        f"square at point 7. Along the outward normal, the slope at the edge is $∂T/∂η$ = {slope} "
-        f"°C/cm. Also $T[6]$ = {T6} °C, $T[8]$ = {T8} °C and $T[9]$ = {T9} °C."
+        f"A plate has a grid with $Δx = Δy$ = {dx} cm. Its curved edge passes just below and to "
+        "the left of node 1. Node 8 is to the right of node 1, node 9 is above node 1, and node 6 "
+        "completes the square. The normal to the edge through node 1 makes an angle of "
+        f"{angle}° with the $x$ axis, and leaves the square at point 7. Along the outward normal, "
+        f"the slope at the edge is $∂T/∂η$ = {slope} °C/cm. Also $T[6]$ = {T6} °C, $T[8]$ = {T8} "
+        f"°C and $T[9]$ = {T9} °C."
     )
     cos, sin = math.cos(math.radians(angle)), math.sin(math.radians(angle))
     length = dx / max(cos, sin)

@@ -30,7 +30,7 @@ def equation_type(rng: Generator) -> Variant:
     )
     parts = [
         Part(
-            "Find $B² − 4 A C$.",
+            "Compare this with $A u[xx] + B u[xy] + C u[yy] = 0$, and find $B² − 4 A C$.",
             "",
             discriminant,
             f"Here $A = 1 − U²$ = {A}, $B = −2 U V$ = {B} and $C = 1 − V²$ = {C}.",
@@ -69,17 +69,19 @@ def equation_type(rng: Generator) -> Variant:
             ],
         ),
         Part(
-            f"At another point, $U$ = {fast} and $V$ is the same. Find the slopes $dy/dx$ of the "
-            "two characteristics there, and give the greater one. (A positive slope is greater "
-            "than a negative one.)",
+            f"At another point, $U$ = {fast} and $V$ is the same. One characteristic there has a "
+            "positive slope $dy/dx$. Find this slope.",
             "",
             max(np.roots([A2, -B2, C])),
             f"Now $A$ = {A2} and $B$ = {B2}. The slopes are $(B ± √(B² − 4 A C)) / (2 A)$. Since "
-            "$A$ is negative, the minus sign gives the greater one.",
+            "$A$ is negative, the minus sign gives the positive slope.",
             f"({B2} − {root}) / (2 × {A2})",
             [
                 (f"({-B2} − {root}) / (2 × {A2})", "The formula starts with $B$, not with $−B$."),
-                (f"({B2} + {root}) / (2 × {A2})", "That is the other slope."),
+                (
+                    f"({B2} + {root}) / (2 × {A2})",
+                    "That is the negative slope. Find the other one.",
+                ),
             ],
         ),
     ]

@@ -21,7 +21,8 @@ def joint_volume(rng: Generator) -> Variant:
     G = np.array([G_left, G_right, G_up, G_up])
     heat = S * dxb / 2 * dy
     setting = (
-        f"Node P lies on the vertical joint of a plate. To its left is {first.name}, with "
+        "A plate is made of two metals, and node P lies on the vertical joint between them. "
+        f"To the left of P is {first.name}, with "
         f"{conductivity(first)}, and the next node is {dxa} cm away. To its right is "
         f"{second.name}, with {conductivity(second)}, and the next node is {dxb} cm away. The "
         f"nodes below and above are each {dy} cm away. Only the metal on the right generates "
@@ -220,8 +221,8 @@ def solid_node(rng: Generator) -> Variant:
             marks=1,
         ),
         Part(
-            "Write the equation of P with the coefficient −1 for each neighbour. Find its "
-            "right-hand side, which is the source term.",
+            "Write the equation of P with all seven temperatures on the left-hand side, and the "
+            "coefficient −1 for each neighbour. Find the source term on the right-hand side.",
             "°C",
             source,
             "The source gives $S Δx³$, and we divide the balance by the conductance, $k′ Δx$.",

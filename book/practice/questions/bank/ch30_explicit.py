@@ -166,13 +166,13 @@ def stability_limit(rng: Generator) -> Variant:
     require(G < -1.1 and height * abs(G) ** steps < 50, "the wave grows too little or too much")
     setting = (
         f"A long rod of {metal.name}, with $k$ = {k} cm²/s, has fixed ends and a grid with $Δx$ = "
-        f"{dx} cm. Someone steps it by the explicit method with $Δt$ = {dt} s. Their starting "
-        f"values hold an error in the shape of a sine wave, with an amplitude of {height} °C. The "
-        f"wave advances by $φ$ = {angle}° from one node to the next."
+        f"{dx} cm. The explicit method is used, with $Δt$ = {dt} s. The starting values contain "
+        f"an error in the shape of a sine wave, with an amplitude of {height} °C. The phase of "
+        f"this wave changes by $φ$ = {angle}° from one node to the next."
     )
     parts = [
         Part(
-            "Find the longest step for which no wave can grow.",
+            "Find the longest time step for which no wave can grow.",
             "s",
             dx**2 / (2 * k),
             "The limit is $λ = 1/2$, so $Δt = Δx² / (2 k)$.",
@@ -184,7 +184,7 @@ def stability_limit(rng: Generator) -> Variant:
             ],
         ),
         Part(
-            "Find the amplification factor $G$ of this wave, at the step that was used.",
+            f"Find the amplification factor $G$ of this wave, for the step of {dt} s.",
             "",
             G,
             f"The step gives $λ = k Δt / Δx²$ = {lam}, and $G = 1 − 4 λ sin²(φ/2)$.",
@@ -211,7 +211,7 @@ def stability_limit(rng: Generator) -> Variant:
             marks=1,
         ),
     ]
-    sketch = Sketch("The error at nine nodes of the rod. It changes sign at almost every node.")
+    sketch = Sketch("The error at nine nodes of the rod. It is a short wave.")
     error = [(i, math.sin(math.radians(angle * i))) for i in range(9)]
     sketch.line((0, 0), (8, 0), style="edge")
     sketch.line(*error, style="dashed")
@@ -238,15 +238,15 @@ def cooled_end_step(rng: Generator) -> Variant:
     ghost = inner + outward * 2 * dx * slope
     setting = (
         f"A rod of {metal.name} has {conductivity(metal)} and $k$ = {k} cm²/s. Water at {Ta} °C "
-        f"cools its {side} end, with $h$ = {h} W/(cm²·°C). The end node is at {end} °C, and its "
-        f"neighbour is at {inner} °C. Use the explicit method and a ghost node, with $Δx$ = {dx} "
-        f"cm and $Δt$ = {dt} s. The $x$ axis points to the right."
+        f"starts to cool its {side} end, with $h$ = {h} W/(cm²·°C). The end node is at {end} °C, "
+        f"and its neighbour is at {inner} °C. Use the explicit method and a ghost node, with "
+        f"$Δx$ = {dx} cm and $Δt$ = {dt} s. The $x$ axis points to the right."
     )
     change = f"({inner} − {end} {sign} {dx} × (b))"
     parts = [
         diffusion_number(k, dt, dx),
         Part(
-            "Find the slope $g = ∂T/∂x$ that the water imposes at the end.",
+            "Find the slope $g = ∂T/∂x$ at the cooled end, before the step.",
             "°C/cm",
             slope,
             "The heat that leaves, $h (T − T[a])$, is conducted to the end. So the temperature "
@@ -277,7 +277,8 @@ def cooled_end_step(rng: Generator) -> Variant:
             ],
         ),
         Part(
-            "Find the positivity limit: the longest step for which no weight is negative.",
+            "Find the positivity limit. This is the longest time step for which no old "
+            "temperature has a negative weight in the equation of any node.",
             "s",
             dx**2 / (2 * k * (1 + Bi)),
             f"With $Bi = h Δx / k′$ = {Bi}, the weight of the end's own old value is $1 − 2 λ (1 + "

@@ -140,7 +140,7 @@ def crank_nicolson(rng: Generator) -> Variant:
         ),
         Part(
             "On a long rod with the same $λ$, find this method's amplification factor $G$ for the "
-            "sawtooth wave.",
+            "sawtooth wave, which has $φ$ = 180°.",
             "",
             (1 - 2 * lam) / (1 + 2 * lam),
             "The sawtooth has $z = 4 λ$. With $θ = 1/2$, the factor is $(1 − z/2) / (1 + z/2)$.",
@@ -153,7 +153,7 @@ def crank_nicolson(rng: Generator) -> Variant:
             marks=1,
         ),
     ]
-    require(abs(lam - 0.5) > 0.04, "the amplification factor is nearly zero")
+    require(abs(lam - 0.5) > 0.12, "G is so near zero that a rounded λ would spoil it")
     return Variant(setting, parts, rod(range(4), [f"{value} °C" for value in T], [1, 2]))
 
 
@@ -193,7 +193,7 @@ def explicit_plate(rng: Generator) -> Variant:
             ],
         ),
         Part(
-            "Find the longest step for which no wave can grow on this grid.",
+            "Find the longest time step for which no wave can grow on this grid.",
             "s",
             dt / (2 * (lam_x + lam_y)),
             "The limit is $λ[x] + λ[y] = 1/2$.",
@@ -233,8 +233,8 @@ def adi(rng: Generator) -> Variant:
     setting = (
         f"A square plate of {metal.name} has $k$ = {metal.k} cm²/s. {edges(held)} Its grid has "
         f"$Δx = Δy$ = {dx} cm, and the four unknown nodes start at {start} °C. Take one ADI step "
-        f"of $Δt$ = {dt} s, with $λ = k Δt / Δx²$. The first half is implicit in $y$. For the "
-        "first column, its equations are\n\n"
+        f"of $Δt$ = {dt} s, with $λ = k Δt / Δx²$. The first half step is implicit in $y$. For "
+        "the left column of unknown nodes, its equations are\n\n"
         "$2 (1 + λ) T[1,1] − λ T[1,2] = r[1]$\n\n$−λ T[1,1] + 2 (1 + λ) T[1,2] = r[2]$"
     )
 
@@ -288,6 +288,10 @@ def adi(rng: Generator) -> Variant:
                 (
                     lam * (bottom + start + left) + 2 * (1 - lam) * start,
                     "That uses the starting values. The second half starts from the half level.",
+                ),
+                (
+                    f"{lam} * ({bottom} + {start} + {left}) + 2 * (1 - {lam}) * c",
+                    "That uses the starting $T[1,2]$. Find its value after the first half step.",
                 ),
             ],
         ),

@@ -86,10 +86,9 @@ def weighted_residuals(rng: Generator) -> Variant:
     require(100 < scale < 2500, "the rod is too cool or too hot")
     setting = (
         f"A rod of {metal.name}, with {conductivity(metal)}, has the length $L$ = {L} cm. "
-        "Both ends "
-        f"are at 0 °C. With $s = x / L$, its source is $S = {S} s^{n}$ in W/cm³. The steady "
+        f"Both ends are at 0 °C. Its source, in W/cm³, is $S = {S} (x / L)^{n}$. The steady "
         "equation is $k′ d²T/dx² + S = 0$. Approximate the temperature by the trial function "
-        "$T = a s (1 − s)$."
+        "$T = a s (1 − s)$, where $s = x / L$."
     )
     factor = f"{S} × {L}² / (2 × {metal.k_prime})"
     collocation = scale / 2**n

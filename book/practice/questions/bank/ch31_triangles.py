@@ -22,7 +22,8 @@ def three_corners(rng: Generator) -> list[Point]:
 
 
 def places(nodes: Sequence[Point]) -> str:
-    return ", ".join(f"node {n} at ({x}, {y})" for n, (x, y) in enumerate(nodes, 1))
+    *others, last = (f"node {n} at ({x}, {y})" for n, (x, y) in enumerate(nodes, 1))
+    return f"{', '.join(others)} and {last}"
 
 
 def twice_area(corners: Sequence[Point]) -> str:
@@ -153,7 +154,7 @@ def triangle_assembly(rng: Generator) -> Variant:
             "The entry is $k′ (b[2] b[3] + c[2] c[3]) / (4 A)$. "
             f"Here $b[2] = y[3] − y[1]$ = {b[1]}, "
             f"$b[3] = y[1] − y[2]$ = {b[2]}, $c[2] = x[1] − x[3]$ = {c[1]} and $c[3] = x[2] − "
-            f"x[1]$ = {c[2]}.",
+            f"x[1]$ = {c[2]}. The entry is positive only if the angle at node 1 is more than 90°.",
             f"{k_prime} × {products} / (4 × (a))",
             [
                 (f"{k_prime} * {products} / (2 * a)", "Divide by $4 A$, not by $2 A$."),
@@ -204,11 +205,11 @@ def triangle_assembly(rng: Generator) -> Variant:
 @question("31.4", "Checking a computed heat sink")
 def heat_sink_checks(rng: Generator) -> Variant:
     power = rng.between(15, 50)
-    length = rng.between(30, 80, 5)
+    depth = rng.between(30, 80, 5)
     outline = rng.between(180, 400, 10)
     h = rng.between(40, 100, 5)
     Ta = rng.between(20, 35)
-    rise = power / (h * outline * length * 1e-6)
+    rise = power / (h * outline * depth * 1e-6)
     require(20 < rise < 60, "the sink is too cool or too hot")
     first = rng.between(0.6, 1.6, 0.01)
     second = round(first * rng.between(0.26, 0.42, 0.01) + 1e-9, 2)
@@ -216,11 +217,12 @@ def heat_sink_checks(rng: Generator) -> Variant:
     medium, fine = coarse + first, coarse + first + second
     order = math.log2(first / second)
     setting = (
-        f"A chip gives off {power} W into a heat sink that is {length} mm long. Air at {Ta} °C "
-        f"touches {outline} mm of the outline of its cross-section, with $h$ = {h} W/(m²·K). The "
-        "rest is insulated. A finite-element program solves the cross-section on three meshes, "
-        "each with elements half as large as the one before. For the chip it gives "
-        f"{coarse} °C, {medium} °C and {fine} °C."
+        f"A chip gives {power} W to a heat sink. The sink has the same cross-section through its "
+        f"whole depth of {depth} mm. In this cross-section, the outline that the air touches is "
+        f"{outline} mm long. The air is at {Ta} °C, with $h$ = {h} W/(m²·K), and no heat leaves "
+        "in any other way.\n\nA finite-element program solves the cross-section on three meshes. "
+        "From each mesh to the next, the sides of the elements are halved. The results for the "
+        f"chip are {coarse} °C, {medium} °C and {fine} °C."
     )
     require(fine < 100, "the results need five figures")
     parts = [
@@ -230,18 +232,19 @@ def heat_sink_checks(rng: Generator) -> Variant:
             Ta + rise,
             "The air takes all the heat, "
             "so $T = T[a]$ + (the power) / ($h$ × the area in the air).",
-            f"{Ta} + {power} / ({h} × {outline / 1000} × {length / 1000})",
+            f"{Ta} + {power} / ({h} × {outline / 1000} × {depth / 1000})",
             [
                 (rise, "That is the rise above the air. Add the air's temperature."),
                 (
-                    Ta + rise * length / 1000,
-                    "The area is the outline times the length of the sink.",
+                    Ta + rise * depth / 1000,
+                    "The area is the outline times the depth of the sink.",
                 ),
                 (Ta + rise * 1e-6, "The lengths must be in metres, to match $h$."),
             ],
         ),
         Part(
-            "The error is proportional to (the element size)$^p$. Find the observed order $p$.",
+            "Suppose that the error is proportional to $ℓ^p$, where $ℓ$ is the side of an element. "
+            "Find the order $p$ from the three results.",
             "",
             order,
             "Each halving divides the change in the result by $2^p$.",
@@ -253,8 +256,8 @@ def heat_sink_checks(rng: Generator) -> Variant:
             ],
         ),
         Part(
-            "Suppose that this order holds. How much more would the result rise, if the halving "
-            "went on without end?",
+            "If the sides are halved again and again, the results approach a limit. How far is "
+            "this limit above the third result?",
             "°C",
             second**2 / (first - second),
             "The changes still to come are a geometric series. Their sum is the last change "
