@@ -4,6 +4,11 @@ import json
 
 import pytest
 
+from pdelib.course.master import Master
+from pdelib.course.running.answers import Writing
+from pdelib.course.running.notebooks import read_cells
+from pdelib.course.running.plan import Plan
+
 from .helpers import grade, sheet
 from .questions import HANDOUTS, MASTERS, QUESTIONS
 
@@ -13,6 +18,15 @@ def marks(path):
     cells = json.loads(path.read_bytes())["cells"]
     graded = [(cell["id"], cell["metadata"].get("nbgrader", {})) for cell in cells]
     return [(key, meta.get("grade_id"), meta.get("points")) for key, meta in graded]
+
+
+@pytest.mark.parametrize("path", sorted(MASTERS.glob("*.ipynb")), ids=lambda path: path.stem)
+def test_an_old_question_is_no_answer_even_if_the_student_has_typed_their_name_at_the_top(path):
+    master = Master(path)
+    for release in HANDOUTS:
+        cells = read_cells((release / path.name).read_bytes())
+        cells[0].source += "\n\nBy Ana"
+        assert list(Writing(Plan(master, cells), {}, {}).answers.values()) == ["", "", ""]
 
 
 @pytest.mark.parametrize("name", sorted({question.assignment for question in QUESTIONS}))

@@ -133,6 +133,7 @@ def test_canvas_gets_no_custom_column_and_no_override_of_the_final_grade(week, t
         "Li,Wei,101,wli,A,old note,1,,50",
     ]
     week(FROM_CANVAS, ["liwei_101"], [row.split(",") for row in book], "--column", "71")
+    assert (tmp_path / "out" / "gradebook.csv").read_bytes().startswith(b"LastName,")  # no BOM
     header, _, row = read_csv(tmp_path / "out" / "gradebook.csv")
     assert header == ["LastName", "FirstName", "ID", "SIS Login ID", "Section", "Week 1 (71)"]
     assert row == ["Li", "Wei", "101", "wli", "A", "8.5"]

@@ -234,7 +234,7 @@ class Sheet:
                 self.put(row, {column: f"{text.strip()}{AGAIN}"})
 
     def _save(self) -> None:
-        new = self.table.to_bytes()
+        new = self.table.text().encode("utf-8-sig", "replace")  # Excel needs the byte-order mark
         if self.old and self.old != new:
             write(self.out / "state" / f"grades-{digest(self.old.hex())[:SHORT]}.csv", self.old)
         write(self.path, new)

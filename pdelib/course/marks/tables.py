@@ -39,11 +39,11 @@ class Table:
         for row in self.body:
             row += [""] * (len(self.header) - len(row))
 
-    def to_bytes(self) -> bytes:
-        """The table as CSV in UTF-8, with the byte-order mark that Excel needs."""
+    def text(self) -> str:
+        """The table as CSV."""
         text = io.StringIO()
         csv.writer(text, delimiter=self.delimiter).writerows([*self.above, self.header, *self.body])
-        return text.getvalue().encode("utf-8-sig", "replace")
+        return text.getvalue()
 
 
 def decode(data: bytes, path: Path, names: Collection[str], warn: Warn) -> str:

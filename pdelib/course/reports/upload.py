@@ -62,7 +62,7 @@ def write_upload(
                 feedback |= found
             else:
                 lists[UNSENT].append(student)
-    write(out / GRADEBOOK, _to_upload(book, filled).to_bytes())
+    write(out / GRADEBOOK, _to_upload(book, filled).text())
     write(out / FEEDBACK, _zipped(feedback))
 
     for person in book.people:
@@ -74,7 +74,7 @@ def write_upload(
 
 
 def _to_upload(book: Gradebook, filled: list[Person]) -> Table:
-    """The export as its platform imports it. Both want the header first.
+    """The export as its platform imports it. Both want the header first, with no byte-order mark.
 
     Moodle skips a grade that is blank or older than its own. Canvas writes every cell that
     differs from its own, a blank too, so it gets only the cells that we have filled in.
