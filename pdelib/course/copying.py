@@ -5,7 +5,7 @@ from pathlib import Path
 
 from pdelib.course.files import CourseError
 
-LEFT_OUT = re.compile(r"^book/assignments/source/|/\.|/__")  # the solutions, and what tools leave
+LEFT_OUT = re.compile(r"^book/assignments/source/|/\.|/__pycache__/")  # solutions, and clutter
 
 
 def book_files() -> dict[Path, Path]:
