@@ -152,7 +152,8 @@ def _diffusivity_times(problem: Rod | Plate, t: ArrayLike) -> Array:
 def stable_dt(problem: Rod | Plate) -> float:
     """Return the positivity limit: the largest explicit step that keeps every weight non-negative.
 
-    It counts unequal spacing, materials, convective edges (as they are at t = 0) and decay.
+    It counts unequal spacing, materials, convective edges (as they are at t = 0), decay, and a
+    source that depends on T.
     With advection the step is also kept below 2 diffusivity / velocity², past which a carried wave
     would grow. For a nonlinear problem it holds at every temperature between the start, the
     surroundings and the steady state.

@@ -13,6 +13,10 @@ from pdelib.errors import ProblemError
 from pdelib.kinds import Array, Points, Value
 
 LARGE = 2000  # beyond this many points, it pays to try a row of x and a column of y first
+ONLY_SOME = (
+    "Only conductivity, capacity and source may depend on the temperature T. For a diffusivity "
+    "that does, state conductivity and capacity instead."
+)
 
 
 def parameters(function: Callable[..., object], name: str = "A value") -> list[inspect.Parameter]:
@@ -37,7 +41,12 @@ def checked(value: object, name: str, variables: Sequence[str] = "xyzrt") -> Val
         if p.name not in variables and (p.default is p.empty or p.name == "t"):
             raise ProblemError(
                 f"{name} is a function of '{p.name}', but here it can depend only on "
-                f"{', '.join(variables)}. Name the parameters so, as in lambda {variables[0]}: ..."
+                f"{', '.join(variables)}. "
+                + (
+                    ONLY_SOME
+                    if p.name == "T"
+                    else f"Name the parameters so, as in lambda {variables[0]}: ..."
+                )
             )
     return value
 
@@ -61,6 +70,8 @@ class Formula:
     is_property : bool
         Whether it describes a material, and so must be above zero.
     """
+
+    usual_T: Array | None = None  # stands in for T while a guard looks at how it varies in time
 
     def __init__(self, value: Value | Array, name: str, is_property: bool = False) -> None:
         self.value = value
@@ -93,7 +104,9 @@ class Formula:
 
     def arguments(self, points: Points, t: float | Array = 0.0, T: Array | None = None) -> list:
         """Return those of the coordinates, t and T that the function asks for, in its order."""
-        known = dict(zip("xyz", points, strict=False), r=points[0], t=t, T=T)
+        known = dict(
+            zip("xyz", points, strict=False), r=points[0], t=t, T=self.usual_T if T is None else T
+        )
         return [known[variable] for variable in self.variables]
 
     def evaluate(self, arguments: list[Any]) -> Any:

@@ -11,6 +11,8 @@ Array: TypeAlias = NDArray[np.floating]
 Indices: TypeAlias = NDArray[np.integer]
 Mask: TypeAlias = NDArray[np.bool_]
 Matrix: TypeAlias = sparse.csr_array
+#: The rows, columns and values of a sparse matrix. Those that land in one place add up.
+Entries: TypeAlias = tuple[Indices, Indices, Array]
 
 #: The x, y and z coordinates, one after another. They broadcast together.
 Points: TypeAlias = Sequence[Array] | Array

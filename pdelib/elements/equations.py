@@ -16,14 +16,14 @@ from pdelib.kinds import Array, Indices, Mask, Matrix, Solver
 from pdelib.problem.base import require
 from pdelib.problem.body import Body
 from pdelib.problem.conditions import Fixed
-from pdelib.problem.materials import Material, in_force
+from pdelib.problem.materials import Covers, Material, in_force
 from pdelib.problem.plate import Plate
 from pdelib.problem.rod import Rod
 from pdelib.solvers.direct import factor, factor_in_order, limit_factor
 from pdelib.system.base import System
 from pdelib.system.nonlinear import Conduction, Storage
-from pdelib.system.quadrature import Lumped, Quadrature, scatter
-from pdelib.system.terms import Boundary, FixedEdge, FixedValues, Source, per_volume
+from pdelib.system.quadrature import Lumped, scatter
+from pdelib.system.terms import Boundary, FixedEdge, FixedValues, per_volume
 
 
 class Equations(System):
@@ -63,7 +63,7 @@ class Equations(System):
         self._lumped = choice(mass, "mass", ("consistent", "lumped")) == "lumped"
         self.domain = domain = domain_of(problem)
         self.mesh = domain.mesh
-        self.nodes = domain.nodes
+        self.nodes = self.coordinates = domain.nodes
         self.elements = domain.cells
         self.cells = Simplices(self.nodes, self.elements, problem.power)
         if self.mesh:
@@ -88,7 +88,7 @@ class Equations(System):
             (Formula(domain.on_nodes(value), name), self._subset(self._source_number == n))
             for n, (name, value, _) in enumerate(stated)
         ]
-        self.source = Source(parts, self.size)
+        self.set_sources(parts)
 
         # The material
         self._material = domain.material(self.cells)
@@ -116,18 +116,26 @@ class Equations(System):
         element = np.arange(len(self.elements))
         if material.conductivity.in_T:
             a, b, G = map(np.ravel, self.cells.conductances(1.0))
-            place: Indices = np.resize(element, 2 * len(G))
+            place = np.resize(element, 2 * len(G))
             links = np.r_[a, b], np.r_[b, a], np.r_[G, G]
-            self.conduction = Conduction(self.size, *links, place, material.conductivity)
+            self.conduction = Conduction(links, place, place, material.conductivity, self.average)
         if material.capacity_in_T:
             on = self._lumps(1.0) if self._lumped else self.cells
             shape = on.interpolate(np.zeros(self.size)).shape
             owner = element.repeat(math.prod(shape) // len(element)).reshape(shape)
-            self.storage = Storage(on, owner, material.capacity)
+            self.storage = Storage(on, owner, material.capacity, self.average)
 
-    def _lumps(self, values: Array | float) -> Quadrature:
+    def _lumps(self, values: Array | float) -> Lumped:
         """Gather an integral over each element at its corners."""
-        return Lumped(self.elements.ravel(), self.cells.load(values).ravel(), self.size)
+        corners = self.elements.ravel()
+        return Lumped(corners, self.cells.load(values).ravel(), self.size, self.nodes[corners].T)
+
+    @cached_property
+    def lumps(self) -> tuple[Lumped, Covers]:
+        return self._lumps(1.0), self._covers_corners
+
+    def _covers_corners(self, region: object) -> Mask:
+        return self.domain.covers(region).repeat(self.elements.shape[1])
 
     def element_matrices(self) -> Array:
         """Return every element's matrix, without the terms that edges add."""
@@ -138,6 +146,8 @@ class Equations(System):
 
     def element_loads(self, t: float = 0.0) -> Array:
         """Return every element's share of the source, without the terms that edges add."""
+        if self.sources_of_T:
+            self.problem.require_linear("element_loads")
         loads = np.zeros(self.elements.shape)
         for n, (formula, on) in enumerate(self.source.parts):
             loads[self._source_number == n] = on.load(per_volume(formula, on, t))
@@ -147,9 +157,8 @@ class Equations(System):
         """Return the temperatures of the `held` nodes: the mean, where fixed edges meet."""
         return self.fixed_values(t).copy()
 
-    def initial(self) -> Array:
-        """Return the initial temperature of every node, before the held values are applied."""
-        value = self.domain.on_nodes(self.problem.initial)
+    def _initial_at_nodes(self) -> Array:
+        value = self.domain.on_nodes(self.problem.stated("initial")[0].value)
         if isinstance(value, np.ndarray):
             return np.where(self.used, value, 0.0)
         T = np.zeros(self.size)
@@ -171,7 +180,11 @@ class Equations(System):
         """Return ``-k' grad T`` in each element: one row an element, and one column an axis."""
         nodal = self._nodal(T)
         if self.conduction:  # the mean of the element's sides
-            k_prime = self.conduction(t, nodal).reshape(-1, len(self.elements)).mean(axis=0)
+            k_prime = (
+                self.conduction(t, nodal)[0, self.conduction.pair]
+                .reshape(-1, len(self.elements))
+                .mean(axis=0)
+            )
         else:
             k_prime = (self._k_prime * self.cells.rule).sum(axis=1)
         return (-k_prime * self.cells.slopes(nodal)).T + 0.0
@@ -181,10 +194,9 @@ class Equations(System):
         nodes = np.concatenate([edge.on.cells for edge in self.edges])
         return {n: np.unique(nodes[np.isin(sides, own)]) for n, own in self.domain.edges.items()}
 
-    def fastest_rate(self) -> float:
-        diffusivity = (self._k_prime / self._material.capacity(self._typical)).max(axis=1)
-        # Consistent mass makes the fastest mode of a line element three times as fast as lumped.
-        return 3 * (diffusivity * (self.cells.gradients**2).sum(axis=0)).max()
+    @property
+    def cell_capacity(self) -> Array:  # type: ignore[override]
+        return self._material.capacity(self._typical).mean(axis=1)
 
     def factor(self, matrix: Matrix) -> Solver:
         limit_factor(len(self.free), self.problem.dimensions, "Use a larger dx or a coarser mesh.")
@@ -225,7 +237,7 @@ class ElementFlows:
     """Each method takes the time t, and the temperatures T of all the nodes then."""
 
     def __init__(self, equations: Equations) -> None:
-        self.equations = equations
+        self.equations = self.true = equations
         self.names = list(equations.domain.edges)
 
     def flux(self, t: float, T: Array) -> Array:

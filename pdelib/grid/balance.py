@@ -22,17 +22,18 @@ from pdelib.formulas import Formula
 from pdelib.grid.cells import Cells, GridConduction, Layers
 from pdelib.grid.separable import solve_by_axes
 from pdelib.grid.sides import Faces, GridBoundary, beside_fixed_ends, fixed_side, side_faces
-from pdelib.grid.sources import ByQuarters, Part, layer_parts, region_parts
+from pdelib.grid.sources import ByQuarters, Part, layer_parts, region_parts, true_lumps
 from pdelib.grid.volumes import Grid
 from pdelib.kinds import Array, Indices, Matrix, Solver, Value
 from pdelib.problem.gridded import GridProblem
 from pdelib.problem.heat import Statement
+from pdelib.problem.materials import Covers, by_position
 from pdelib.problem.outline import require_material
 from pdelib.problem.rod import Rod
 from pdelib.solvers.multigrid import grid_solver
 from pdelib.system.base import System
-from pdelib.system.quadrature import sparse_sum
-from pdelib.system.terms import FixedEdge, FixedValues, Source
+from pdelib.system.quadrature import Lumped, sparse_sum
+from pdelib.system.terms import FixedEdge, FixedValues
 
 
 class Balance(System):
@@ -64,16 +65,16 @@ class Balance(System):
             require_material(problem, grid.centres)
             self.cells = Cells(grid, typical)
         if self.cells.material.conductivity.in_T:
-            self.conduction = GridConduction(grid, self.cells)
+            self.conduction = GridConduction(grid, self.cells, self.average)
         if self.cells.material.capacity_in_T:
-            self.storage = self.cells.storage()
+            self.storage = self.storage_of(*self.lumps)
 
         # The source
         stated = problem.stated("source")
         formulas = [Formula(self._filled_in(value), name) for name, value, _ in stated]
         heated = any(callable(value) or np.any(value) for _, value, _ in stated)
         parts = self._parts(stated) if heated else ()
-        self.source = Source(((formulas[n], on) for n, on in parts), self.size)
+        self.set_sources((formulas[n], on) for n, on in parts if len(on.nodes))
 
     # The terms of the balance
 
@@ -107,7 +108,34 @@ class Balance(System):
 
     @cached_property
     def _capacity(self) -> Array:
-        return np.pad(self.cells.nodal_capacity(self.grid), (0, self.size - self.grid.count))
+        if self._by_true_shapes:
+            storage = self.storage_of(*self.lumps)
+            return storage.on.vector(storage(0.0, self.uniform(0.0)))
+        return np.pad(self.grid.over_volumes(self.cells.capacity), (0, self.size - self.grid.count))
+
+    @property
+    def _by_true_shapes(self) -> bool:
+        """Whether the capacity follows the regions' true shapes, and not the cells' centres."""
+        return isinstance(self.cells, Layers) or len(self.problem.stated("initial")) > 1
+
+    @cached_property
+    def lumps(self) -> tuple[Lumped, Covers]:
+        if self._by_true_shapes and self.problem.dimensions == 2:
+            return true_lumps(self.grid)
+        on = self.cells.lumps(self.grid)
+        return on, by_position(on.points)
+
+    @cached_property
+    def coordinates(self) -> Array:  # type: ignore[override]
+        """The position of each node, one a row. A node on an edge counts as being on it."""
+        result = np.resize(
+            self.grid.positions(np.arange(self.grid.count)), (self.size, len(self.grid.axes))
+        )
+        for edge in self.boundaries:
+            result[edge.faces.nodes] = edge.faces.where
+        for _, nodes, where in self.fixed_values.edges:
+            result[nodes] = np.transpose(where)
+        return result
 
     @cached_property
     def _mass(self) -> Matrix:
@@ -128,14 +156,16 @@ class Balance(System):
         capacity = cells.capacity.repeat(2)
         decay = halves.sample(Formula(self.problem.decay, "decay"), 0.0)
         rate = halves.vector(capacity * decay) / halves.vector(capacity)
-        return advection + sparse.diags_array(cells.nodal_capacity(grid) * rate)
+        return advection + sparse.diags_array(
+            self.capacity(0.0, self.uniform(cells.typical or 0.0)) * rate
+        )
 
     @cached_property
     def velocity(self) -> Array:
         """The velocity in each cell."""
         return Formula(self.problem.velocity, "velocity")(self.grid.centres)
 
-    def initial(self) -> Array:
+    def _initial_at_nodes(self) -> Array:
         T = np.zeros(self.size)
         nodes = np.flatnonzero(self.grid.active)
         T[nodes] = self.at_nodes(vars(self.problem)["initial"], "initial", nodes)
@@ -179,9 +209,9 @@ class Balance(System):
             found[name] = np.union1d(found.get(name, nodes), nodes)
         return found
 
-    def fastest_rate(self) -> float:
-        diffusivity = (self.cells.k_prime / (self.cells.capacity + 1e-300)).max()
-        return 2 * diffusivity * sum(np.diff(x).min() ** -2.0 for x in self.grid.axes)
+    @property
+    def cell_capacity(self) -> Array:  # type: ignore[override]
+        return self.cells.capacity
 
     # What cutouts change
 

@@ -9,7 +9,7 @@ from pdelib.grid.volumes import Grid
 from pdelib.kinds import Array, Indices
 from pdelib.problem.materials import Material
 from pdelib.problem.rod import Rod
-from pdelib.system.nonlinear import Conduction, OfT, Storage
+from pdelib.system.nonlinear import Averager, Conduction, OfT
 from pdelib.system.quadrature import Lumped
 
 
@@ -37,25 +37,21 @@ class Cells:
         result[solid] = values(self.typical, solid)  # type: ignore[arg-type]
         return result
 
-    def nodal_capacity(self, grid: Grid) -> Array:
-        """Return the heat that warms each control volume by one degree."""
-        return grid.over_volumes(self.capacity)
-
     def k_prime_at(self, T: Array, cells: Indices) -> Array:
         """Return the conductivity of some cells at given temperatures."""
         return self.material.conductivity(T, np.unravel_index(cells, self.grid.cell_shape))
 
-    def capacity_at(self, T: Array, cells: Indices) -> Array:
-        """Return the capacity of some cells at given temperatures."""
-        return self.material.capacity(T, np.unravel_index(cells, self.grid.cell_shape))
+    def materials(self, cells: Indices) -> Indices:
+        """Number the cells, so that those with the same conductivity have the same number."""
+        conductivity = self.material.conductivity
+        return cells if conductivity.in_space else conductivity.in_force.flat[cells]
 
-    def storage(self) -> Storage:
-        """Return the capacity of every quarter, for a material in which it depends on T."""
-        grid = self.grid
+    def lumps(self, grid: Grid) -> Lumped:
+        """Return every quarter that holds material, with its cell's centre as its point."""
         nodes, volume, halves = grid.quarters(grid.material())
-        cells: Any = np.ravel_multi_index(halves // 2, grid.cell_shape)
-        keep = np.broadcast_to(grid.solid, grid.cell_shape).flat[cells]
-        return Storage(Lumped(nodes[keep], volume[keep], grid.size), cells[keep], self.capacity_at)
+        keep = np.broadcast_to(grid.solid, grid.cell_shape)[*halves // 2]
+        centres = [lines[half[keep] | 1] for lines, half in zip(grid.lines, halves, strict=True)]
+        return Lumped(nodes[keep], volume[keep], grid.size, centres)
 
 
 class Layers(Cells):
@@ -96,7 +92,9 @@ class Layers(Cells):
         by_halves = grid.halves[0][1::2][self.cell] / self.volume
         to_right = np.where(self.is_cut, by_resistance, by_halves)
         volumes = np.ravel(self.volume * [1 - to_right, to_right])
-        self.shares = Lumped(np.r_[self.cell, self.cell + 1], volumes, grid.size)
+        self.shares = Lumped(
+            np.r_[self.cell, self.cell + 1], volumes, grid.size, [np.tile(self.middle, 2)]
+        )
 
     @cached_property
     def k_prime(self) -> Array:
@@ -108,19 +106,20 @@ class Layers(Cells):
         heat = np.bincount(self.cell, self.material.capacity(self.typical) * self.volume)
         return heat / np.bincount(self.cell, self.volume)
 
-    def nodal_capacity(self, grid: Grid) -> Array:
-        return self.shares.vector(np.tile(self.material.capacity(self.typical), 2))
-
     def k_prime_at(self, T: Array, cells: Indices) -> Array:
-        resistance = np.zeros(len(cells))
+        resistance = np.zeros(T.shape)
         for n in range(self.slice_count[cells].max(initial=0)):
             has = self.slice_count[cells] > n
             slices = self.first_slice[cells[has]] + n
-            resistance[has] += self.length[slices] / self.material.conductivity(T[has], slices)
+            k_prime = self.material.conductivity(T[..., has], slices)
+            resistance[..., has] += self.length[slices] / k_prime
         return 1 / resistance
 
-    def storage(self) -> Storage:
-        return Storage(self.shares, np.tile(np.arange(len(self.cell)), 2), self.material.capacity)
+    def materials(self, cells: Indices) -> Indices:
+        return cells
+
+    def lumps(self, grid: Grid) -> Lumped:
+        return self.shares
 
     def interpolate(self, T: Array, x: Array) -> Array:
         """Return temperatures between the nodes, which fall in step with the resistance."""
@@ -130,7 +129,7 @@ class Layers(Cells):
 class GridConduction(Conduction):
     """Conduction with a k' that depends on T. A link counts once for each cell that it borders."""
 
-    def __init__(self, grid: Grid, cells: Cells) -> None:
+    def __init__(self, grid: Grid, cells: Cells, average: Averager) -> None:
         found = []
         for axis, links in enumerate(grid.links):
             areas = grid.half_faces(axis, grid.solid)
@@ -145,10 +144,14 @@ class GridConduction(Conduction):
                 columns = node, links.to[side, node], factor, cell, slot, area
                 found.append([column[joined[node]] for column in columns])
         node, other, factor, cell, self.slot, self.area = map(np.hstack, zip(*found, strict=True))
-        super().__init__(grid.size, node, other, factor, cell, cells.k_prime_at)
+        super().__init__(
+            (node, other, factor), cell, cells.materials(cell), cells.k_prime_at, average
+        )
         self.shape = len(grid.shape), 2, grid.count
 
     def k_prime_area(self, t: float, T: Array | None) -> Array:
         """Return conductivity times area, indexed [axis, side, node]."""
-        total: Any = np.bincount(self.slot, self.area * self(t, T), np.prod(self.shape))
+        total: Any = np.bincount(
+            self.slot, self.area * self(t, T)[0, self.pair], np.prod(self.shape)
+        )
         return total.reshape(self.shape)

@@ -87,9 +87,7 @@ class GridFlows:
         true = self.true
         grid_T = T[: true.size]
         heat = 0.0
-        needed = -true.source(t)
-        if true.problem.has_transport:
-            needed += true.transport(t, T) @ T
+        needed = -true.supplied(t, grid_T, true.sources_of_T)
         if rates := self.balance.fixed_rates:  # some heat is being stored
             warming = -self.balance.residual(t, T) / self.balance.capacity(t, T)
             warming[self.balance.fixed] = rates(t)

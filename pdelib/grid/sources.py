@@ -1,7 +1,7 @@
 """The parts of the control volumes on which each source acts."""
 
 from collections.abc import Iterator, Sequence
-from functools import cached_property, reduce
+from functools import cached_property, partial, reduce
 
 import numpy as np
 from scipy.ndimage import maximum_filter
@@ -9,11 +9,13 @@ from scipy.spatial import KDTree
 
 from pdelib.formulas import Formula
 from pdelib.geometry.cells import Cover, Pieces, cover, cut, joined
+from pdelib.geometry.curves import midpoints
+from pdelib.geometry.shapes import Shape
 from pdelib.grid.cells import Layers
 from pdelib.grid.volumes import Grid
-from pdelib.kinds import Array, Points
+from pdelib.kinds import Array, Mask, Points
 from pdelib.problem.heat import Statement
-from pdelib.problem.materials import by_position, in_force
+from pdelib.problem.materials import Covers, by_position, in_force
 from pdelib.problem.outline import visible
 from pdelib.problem.regions import Cutout
 from pdelib.system.jumps import differs, from_inside, offset
@@ -37,6 +39,10 @@ class ByQuarters(Lumped):
             return formula(self.points, t)
         where = np.asarray(self.points)
         return from_inside(formula, where, self._inward, self.nodes, 2 ** len(where), t)
+
+    @cached_property
+    def inner(self) -> Array:
+        return self.points + self._inward
 
     @cached_property
     def _inward(self) -> Array:
@@ -92,13 +98,13 @@ def layer_parts(layers: Layers, statements: Sequence[Statement]) -> Iterator[Par
         whole = ((number == n) & ~layers.is_cut)[layers.first_slice]
         yield n, ByQuarters(layers.grid, Cover((0,), whole.repeat(2)))
         cut = np.tile((number == n) & layers.is_cut, 2)
-        middle = np.tile(layers.middle, 2)[cut]
-        yield n, Lumped(shares.nodes[cut], shares.size[cut], shares.total, [middle])
+        yield n, Lumped(shares.nodes[cut], shares.size[cut], shares.total, [shares.points[0][cut]])
 
 
 def region_parts(grid: Grid, statements: Sequence[Statement]) -> Iterator[Part]:
     """Share out any other grid, by the true shapes of its regions."""
-    if len(statements) == 1 and not grid.problem.cutouts:
+    simple = len(statements) == 1 and not Formula(statements[0].value, "").in_T
+    if simple and not grid.problem.cutouts:
         yield 0, ByNodes(grid)
         return
     rest = grid.material()
@@ -112,6 +118,27 @@ def region_parts(grid: Grid, statements: Sequence[Statement]) -> Iterator[Part]:
         yield n, ByQuarters(grid, share)
     rest.fraction[rest.fraction < 1e-11] = 0  # what rounding leaves
     yield 0, ByQuarters(grid, rest)
+
+
+def true_lumps(grid: Grid) -> tuple[Lumped, Covers]:
+    """Return a plate's material in lumps that follow the true shapes of its regions."""
+    # Where regions overlap, the borders of those that state a start matter most, so they go on top.
+    regions = sorted(grid.problem.regions, key=lambda region: region.initial is not None)
+    shapes = [None, *(region.shape for region in regions)]
+    # A function of position makes `region_parts` find points inside each region.
+    parts = region_parts(grid, [Statement("", lambda x: x, shape) for shape in shapes])
+    columns = []
+    for n, on in parts:
+        points = on.points
+        if isinstance(on, ByQuarters):  # whose own points are nodes, and may lie on a border
+            points = [midpoints(x)[half] for x, half in zip(grid.lines, on.halves, strict=True)]
+        columns.append((on.nodes, on.size, points, np.full(len(on.nodes), n > 0)))
+    nodes, size, points, in_region = map(np.hstack, zip(*columns, strict=True))
+    return Lumped(nodes, size, grid.size, points), partial(_covers, points, in_region)
+
+
+def _covers(points: Array, in_region: Mask, shape: Shape) -> Mask:
+    return shape.contains(*points) & in_region
 
 
 def region_covers(

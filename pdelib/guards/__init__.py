@@ -9,11 +9,19 @@ which the solution calls when it is asked for a heat or a flux.
 
 from pdelib.elements.equations import Equations
 from pdelib.grid.balance import Balance
+from pdelib.grid.cells import Layers
 from pdelib.guards.corners import corner_checks
 from pdelib.guards.functions import check_functions
-from pdelib.guards.limits import require_above_zero
+from pdelib.guards.limits import check_kelvin, require_above_zero
 from pdelib.guards.ringing import check_range
-from pdelib.guards.shapes import check_grading, check_joins, check_regions, check_splits
+from pdelib.guards.shapes import (
+    check_grading,
+    check_joins,
+    check_layers,
+    check_radius,
+    check_regions,
+    check_splits,
+)
 from pdelib.kinds import Array, HeatCheck
 from pdelib.problem.body import Body
 from pdelib.problem.plate import Plate
@@ -30,6 +38,11 @@ def check_answer(system: System, states: Array, times: Array | None) -> list[Hea
     problem = system.problem
     if system.radiates:
         require_above_zero(states, steady=times is None)
+        check_kelvin(system)
+    if problem.power:
+        check_radius(system, states)
+    if isinstance(system, Balance) and isinstance(system.cells, Layers):
+        check_layers(system, system.cells, states, times)
     if isinstance(system, Balance) and isinstance(problem, Plate):
         check_regions(problem, system, transient=times is not None)
         check_splits(problem)

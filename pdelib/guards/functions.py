@@ -70,6 +70,8 @@ def _functions(
                 applies = None if everywhere else partial(_applies, system, statements, n)
                 on_mesh = isinstance(system, Equations)
                 cells = Elements(system.cells) if on_mesh else Boxes(problem.axes, problem.power)  # type: ignore[attr-defined]
+                if name == "initial":  # what counts is the heat
+                    cells.size = cells.size * system.cell_capacity.ravel()
                 yield Function(formula, kind, cells, applies)
     for name, condition, tiles in _edges(system):
         for key, value in vars(condition).items():
@@ -117,6 +119,16 @@ class Function:
 
     def probe(self, system: System, times: Array | None) -> tuple[float, str] | None:
         """Return the function's error and what to say of it, if that is large enough to matter."""
+        # SciPy's interpolators call their parameter x, whatever the table is of.
+        knots = np.ravel(getattr(self.formula.value, "x", []))
+        if len(knots) and self.formula.variables == ["x"]:
+            low, high = system.coordinates[:, 0].min(), system.coordinates[:, 0].max()
+            if np.sum(abs(knots - (low + high) / 2) <= 1.5 * (high - low)) < 2:
+                return np.inf, (
+                    f"{self.formula.name} is a table from {knots.min():g} to {knots.max():g}, and "
+                    f"it is being read at x, which runs from {low:g} to {high:g}. If it is a table "
+                    "of T or of t, say so, as in lambda T: table(T)."
+                )
         self.T = system.typical if self.formula.in_T else None
         self.moments = [0.0] if times is None or not self.formula.in_time else self._busy(times[-1])
         try:
@@ -137,7 +149,14 @@ class Function:
         for power in (1, -1) if self.kind == "material" else (1,):
             rest = np.nansum(abs(others**power - background) * self.tiles.size)
             values = seen[:, whole] ** power, fine[..., whole] ** power
-            if miss := compare(*values, self.tiles.size[which], list(centres), level, rest):
+            if miss := compare(
+                *values,
+                self.tiles.size[which],
+                list(centres),
+                level,
+                rest,
+                self.formula.name == "initial",
+            ):
                 return miss.error, self._message(miss, which, centres)
         return None
 
@@ -216,7 +235,7 @@ class Function:
         spacing = round_down(min(width / across, cell / 2))
         other_cure = {
             "source": ", put nodes on its borders, or state it as a Region",
-            "initial": ", or give initial as an array of each node's mean value",
+            "initial": ", or state each part as a Region with its own initial",
         }.get(self.formula.name, ", or put nodes on its borders" if miss.abrupt else "")
         return (
             f"{self.formula.name} changes faster than the nodes can follow near "

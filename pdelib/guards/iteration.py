@@ -26,9 +26,9 @@ def check_error(
     scale = moved if np.ptp(T) <= 1e-3 * moved else np.ptp(T)
     if error > max(FAR * scale, ROUNDING * abs(T).max()):
         warn(
-            f"Liebmann's method stopped after {sweeps} sweeps because they had become small, but "
-            f"it is still about {error:.3g} from the answer, which runs from {T.min():.4g} to "
-            f"{T.max():.4g}. {CURE}",
+            f"Liebmann's method stopped after {sweeps} sweeps because the changes had become "
+            f"small. But it is still about {error:.3g} from the answer, which runs from "
+            f"{T.min():.4g} to {T.max():.4g}. {CURE}",
             AccuracyWarning,
         )
         return []

@@ -4,12 +4,14 @@ import math
 
 import numpy as np
 
-from pdelib.errors import ProblemError
+from pdelib.errors import AccuracyWarning, ProblemError, warn
+from pdelib.guards.stability import positivity_limit
 from pdelib.kinds import Array
 from pdelib.system.base import System
 
 MAX_SAVED_BYTES = 2e9
 RIPPLE = 0.05  # a scheme may undershoot by this share of the largest temperature
+COLDEST_AIR = 180  # in kelvin, on Earth. A fluid below this was probably given in degrees Celsius
 
 
 def limit_saved(steps: int, save_every: int, nodes: int) -> None:
@@ -23,11 +25,10 @@ def limit_saved(steps: int, save_every: int, nodes: int) -> None:
         )
 
 
-def limit_drift(system: System, t_end: float) -> None:
+def limit_drift(system: System, T: Array, t_end: float) -> None:
     """Refuse a run so long, beside its fastest rate, that rounding could move the level of T."""
     # The full test costs a factorisation, so skip it if the drift could not reach 0.01 %.
-    if len(system.free) and t_end * system.fastest_rate() * np.finfo(float).eps > 1e-4:
-        T = system.uniform(system.typical)
+    if t_end / positivity_limit(system, 0.0, T) * np.finfo(float).eps > 1e-4:
         matrix = system.among_free(system.mass(0.0, T) / t_end + system.stiffness(0.0, T))
         System.solver(system, matrix)  # which refuses it
 
@@ -39,5 +40,23 @@ def require_above_zero(states: Array, steady: bool) -> None:
             f"The temperature falls to {np.nanmin(states):.4g}, but with Radiation it is absolute, "
             "and cannot be below zero. Check that all temperatures are in kelvin, and that no flux "
             "or source takes out more heat than can come in."
-            + ("" if steady else " If all is in order, use implicit, or a smaller dt.")
+            + ("" if steady else " If all is in order, use a smaller dt.")
         )
+
+
+def check_kelvin(system: System) -> None:
+    """Warn of a fluid that is suspiciously cold, in a problem whose temperatures are absolute."""
+    if any(getattr(edge.condition, "sigma", 0) > 1e-6 for edge in system.boundaries):
+        return  # no real unit of temperature has such a sigma
+    for edge in system.boundaries:
+        values = edge.values(0.0)
+        if (
+            np.any(values.get("h", 0))
+            and (fluid := np.max(values.get("ambient", np.inf))) < COLDEST_AIR
+        ):
+            warn(
+                f"With Radiation every temperature is absolute, so the fluid at {edge.name} is at "
+                f"{fluid:g} K. If you meant degrees Celsius, add 273.15 to every temperature.",
+                AccuracyWarning,
+            )
+            return

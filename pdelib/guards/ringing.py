@@ -13,7 +13,10 @@ from pdelib.errors import AccuracyWarning, ProblemError, warn
 from pdelib.kinds import Array, Indices
 from pdelib.system.base import System
 
-OVERSHOOT = 0.1  # the share of the range by which an answer may leave it
+# The share of its range by which an answer may leave it. The textbook's plate, on elements, dips by
+# 4.4 % in its first steps. Beside a cooled edge, its steady state dips by 9.8 %.
+OVERSHOOT = 0.05
+STEADY_OVERSHOOT = 0.1
 SWING = 0.05  # the share of a heat flow by which it may swing from step to step
 HISTORY = 3  # this many changes, each against the last, make a zigzag
 
@@ -42,8 +45,10 @@ def check_range(system: System, states: Array, times: Array | None, cure: str) -
             return
         within = reached.clip(*bounds)
         beyond = abs(reached - within)
-        spread = np.ptp(reached if times is None else within)
-        if beyond.max() <= max(OVERSHOOT * spread, ROUNDING * abs(reached).max()):
+        allowed = (
+            STEADY_OVERSHOOT * np.ptp(reached) if times is None else OVERSHOOT * np.ptp(within)
+        )
+        if beyond.max() <= max(allowed, ROUNDING * abs(reached).max()):
             return
     side = beyond.argmax()
     verb, word = (("fall to", "below"), ("rise to", "above"), ("reach", "beyond"))[
@@ -67,10 +72,10 @@ def _bounds(system: System, bounds: Array, times: ArrayLike, reached: Array) -> 
             if gap <= 0:
                 continue
             T = system.uniform(bounds[side])
-            loss = system.sinks(t, T).sum(axis=1)
-            if loss.min() < -ROUNDING * abs(loss).max():  # something feeds on the temperature
-                return reached
             load = system.load(t, T)
+            loss = system.sinks(t, T).sum(axis=1)
+            if loss.min() < -ROUNDING * abs(loss).max() or system.feeds_on_T:  # it has no bound
+                return reached
             heat = way * (load - loss * T)[system.free]
             if heat.max(initial=0) > ROUNDING * abs(load).max():
                 rate = (heat / system.mass(t, T).sum(axis=1)[system.free]).max()

@@ -29,6 +29,7 @@ ABRUPT_AMOUNT = 0.05  # a miss at a jump is an error of the same size in the ans
 SMOOTH_AMOUNT = 0.1
 TEMPERATURE = 0.15
 BROAD = 0.6  # a miss in a smooth, wide feature is ordinary truncation error
+LOST_HEAT = 0.03  # of the range of T, if that much would be missing from the mean temperature
 SCATTERED = 0.3  # misses that cancel close to each other
 
 SAMPLES = 100_000  # of each function of time, which takes a few milliseconds
@@ -47,7 +48,13 @@ class Miss(NamedTuple):
 
 
 def compare(
-    seen: Array, fine: Array, size: Array, keys: Sequence[Array], level: bool, rest: float = 0.0
+    seen: Array,
+    fine: Array,
+    size: Array,
+    keys: Sequence[Array],
+    level: bool,
+    rest: float = 0.0,
+    is_heat: bool = False,
 ) -> Miss | None:
     """Return the miss, unless it is no more than ordinary truncation error.
 
@@ -64,6 +71,8 @@ def compare(
         Whether the function is a temperature, of which only the ups and downs count.
     rest : float
         The integral of its size over the tiles that were not sampled.
+    is_heat : bool
+        Whether `size` is a heat capacity, so that a miss moves the temperature for good.
     """
     true = fine.mean(axis=0)
     low, high = min(fine.min(), seen.min()), max(fine.max(), seen.max())
@@ -88,6 +97,8 @@ def compare(
     allowed = TEMPERATURE if level else ABRUPT_AMOUNT if abrupt else SMOOTH_AMOUNT
     if broad and not abrupt:
         allowed = BROAD
+    elif is_heat and not rest:
+        allowed = min(allowed, LOST_HEAT * (high - low) * size.sum() / amount.sum())
     if net <= allowed and gross <= max(SCATTERED, allowed):
         return None
     look, tile = np.unravel_index(abs(miss).argmax(), miss.shape)

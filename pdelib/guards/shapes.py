@@ -1,4 +1,4 @@
-"""Does the grid or the mesh have the shapes that the user stated?"""
+"""Is the grid or the mesh fine enough for the shapes that the user stated?"""
 
 import re
 from collections.abc import Iterator
@@ -10,6 +10,7 @@ import numpy as np
 from pdelib.errors import AccuracyWarning, warn
 from pdelib.formulas import Formula
 from pdelib.grid.balance import Balance
+from pdelib.grid.cells import Layers
 from pdelib.grid.cutouts.balance import CutBalance
 from pdelib.grid.cutouts.volumes import by_cell
 from pdelib.grid.sources import region_covers
@@ -17,10 +18,11 @@ from pdelib.guards.sampling import round_down
 from pdelib.kinds import Array
 from pdelib.meshes.mesh import Mesh, find_sides
 from pdelib.meshes.topology import connected_pieces, find_seams, pair_keys, region_of
-from pdelib.problem.conditions import Fixed
+from pdelib.problem.conditions import Fixed, Insulated
 from pdelib.problem.heat import Statement
 from pdelib.problem.materials import Material, by_position, in_force
 from pdelib.problem.plate import Plate
+from pdelib.system.base import System
 
 # The share of a plate's conductance, resistance or capacity that its cells may misjudge.
 NET = 0.1
@@ -31,6 +33,18 @@ SCATTERED = (
 THIN = 0.7  # a region is thin if the cells get more than this share of its area wrong
 CELLS_ACROSS = 12  # a region with this many has its size right to about 10 %
 MOVED = 0.05  # the share of a fixed stretch by which the grid may move its end
+
+# The share of the range of T that each estimate of the error may reach. They were chosen with the
+# random search of ``tests/guards``. The first estimate is close, and the other two are rough.
+BY_K_PRIME = 0.02
+BY_LAG = 0.05
+BY_RADIUS = 0.04
+
+SLOWER = 1.5  # a cut cell lags too much if it responds this many times more slowly than a whole one
+# The ratio of a cell's two radii up to which its resistance is right to 10 %, on a cylinder and on
+# a sphere. That much is the ordinary error of a coarse grid.
+ORDINARY_RATIO = {1: 3, 2: 1.7}
+PER_E = 7  # cells for each factor of e in the radius, which gives the resistance to 1 %
 
 
 class Misfit(NamedTuple):
@@ -53,7 +67,7 @@ def check_regions(plate: Plate, balance: Balance, transient: bool) -> None:
     quarters = np.outer(*grid.halves)
     volume = by_cell(quarters) * by_cell(grid.material().fraction) / 4
     checks = [("conductivity", plate.conducting, balance.cells.k_prime)]
-    if transient and plate.conductivity:
+    if transient and plate.conductivity and len(plate.stated("initial")) == 1:
         stated = plate.stated("conductivity", "diffusivity", "capacity")
         checks.append(("capacity", stated, balance.cells.capacity))
     for name, statements, values in checks:
@@ -109,6 +123,77 @@ def _misfits(
         width = 2 * true.sum() / (pieces.length @ grid.area(pieces.middle[:, 0]))
         allowed = NET if wrong > THIN else SCATTERED
         yield Misfit(own, other, missing, allowed, fault, width, statements[n].region)
+
+
+def check_layers(balance: Balance, layers: Layers, states: Array, times: Array | None) -> None:
+    """Warn if a face between two nodes matters. Slices are exact only if steady and linear."""
+    cell = layers.cell
+    share = np.diff(layers.progress)  # of its cell's resistance
+    along = layers.progress[:-1] + share / 2 - cell
+    levels = np.unique(np.geomspace(1, len(states), 20).astype(int)) - 1  # most of them early
+    T = states[levels]
+    if times is not None:
+        T[0] = balance.initial()  # before the fixed edges act
+    drop = T[:, cell + 1] - T[:, cell]
+    middle = T[:, cell] + along * drop
+
+    # The balance takes k' at one T for all the slices of a cell, though each has its own.
+    k_prime = layers.material.conductivity(middle)
+    true_share = layers.length / k_prime * layers.k_prime_at(T[:, cell] + drop / 2, cell)
+    too_far = abs((true_share - share) * drop).max(axis=0) > BY_K_PRIME * np.ptp(states)
+
+    # A slice that stores much heat, between two resistances, lags behind both nodes.
+    if times is not None:
+        storing = (
+            layers.material.capacity(layers.typical) * np.diff(balance.grid.axes[0])[cell] ** 2
+        )
+        lag = np.bincount(cell, storing * layers.length * along * (1 - along)) / layers.k_prime
+        usual = np.maximum.reduceat(storing / k_prime[-1] / 4, layers.first_slice)
+        late = np.minimum(lag[cell] / np.diff(times[levels])[:, None], 1)
+        behind = (late * abs(np.diff(middle, axis=0))).sum(axis=0)
+        too_far |= (lag > SLOWER * usual)[cell] & (behind > BY_LAG * np.ptp(states))
+
+    inner = (cell[1:] == cell[:-1]) & np.isin(cell[1:], cell[too_far])
+    if faces := layers.ends[1:-1][inner].tolist():
+        warn(
+            "The faces of some layers fall between the nodes. That is exact only for a steady, "
+            f"linear problem, and here it matters. Add nodes there, with "
+            f"x=np.union1d(rod.x, {faces}), or use finite_element.",
+            AccuracyWarning,
+        )
+
+
+def check_radius(system: System, states: Array) -> None:
+    """Warn if heat crosses a round edge whose radius is much smaller than the cell beside it.
+
+    T varies there as log r or 1 / r, which a straight line from node to node cannot follow.
+    """
+    problem = system.problem
+    passing = {name for name, condition in problem.conditions if condition != Insulated()}
+    edges = [nodes for name, nodes in system.edge_nodes().items() if name in passing]
+    on_edges = np.concatenate([np.empty(0, int), *edges])
+    row, neighbours = system.stiffness(0.0, states[-1])[on_edges].nonzero()
+    links = np.array([on_edges[row], neighbours])
+    inner, outer = system.coordinates[links]
+    a, b = inner[:, 0], outer[:, 0]
+    outwards = b - a > abs(outer - inner)[:, 1:].sum(axis=1)  # more than upwards
+    outwards &= (a > 0) & (b > ORDINARY_RATIO[problem.power] * a)
+    a, b = a[outwards], b[outwards]
+
+    # The true resistance from a to b, over that of a slab with the area at its middle.
+    middle = (a + b) / 2
+    ratio = middle * np.log(b / a) / (b - a) if problem.power == 1 else middle**2 / (a * b)
+    drop = abs(np.diff(states[:, links[:, outwards]], axis=1)).mean(axis=(0, 1))
+    error = drop * np.minimum(ratio - 1, 3)  # or the small drop that a source causes would count
+    if error.max(initial=0) > BY_RADIUS * np.ptp(states[:, system.nodes_in_use], axis=1).mean():
+        radius, outside = a[error.argmax()], system.coordinates[:, 0].max()
+        nodes = PER_E * np.log(outside / radius) + 2
+        warn(
+            f"The radius {radius:.4g} is small beside the cell next to it, so the grid misjudges "
+            "the heat that crosses it. Let the spacing grow with the radius, as in "
+            f"x=np.geomspace({radius:.6g}, {outside:.6g}, {nodes:.0f}).",
+            AccuracyWarning,
+        )
 
 
 def check_splits(plate: Plate) -> None:

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 
 from pdelib.elements.equations import Equations
 from pdelib.errors import ProblemError
+from pdelib.guards.stability import positivity_limit
 from pdelib.methods.run import InitialEdges, Run
 from pdelib.methods.schedule import Schedule
 from pdelib.methods.steady import solve
@@ -93,8 +94,9 @@ def finite_element(
 
     schedule = Schedule(dt, t_end, times, save_every, equations.size)
     ringing = TOO_SHORT if mass == "consistent" else ""
-    flips = (1 - theta) * schedule.dt * equations.fastest_rate() > 1  # the fastest mode's sign
-    if 0 < theta < 1 and flips:
+    # Past the positivity limit, the explicit part of the step flips the sign of the fastest mode.
+    limit = positivity_limit(equations, 0.0, equations.uniform(equations.typical))
+    if theta > 0 and (1 - theta) * schedule.dt > limit:
         ringing = RINGING.replace("implicit", "theta=1")
     run = Run(ElementSolution, equations, schedule, initial_edges, ringing)
     return march(run, theta, damping_steps)

@@ -4,6 +4,9 @@ The heat balances ``M dT/dt + K T = F`` are ordinary differential equations, one
 
     dT/dt = (F - K T) / M
 
+If the capacity depends on T, the unknowns are the nodes' heat instead, so that no step can pass
+over a peak in it and lose that heat. `Unknowns` converts between the two.
+
 With Euler's method as the integrator this would be `explicit_step`, its twin in `pdelib.plain`.
 """
 
@@ -30,6 +33,7 @@ from pdelib.problem.plate import Plate
 from pdelib.problem.rod import Rod
 from pdelib.solution.grid import Solution
 from pdelib.solvers.direct import limit_factor
+from pdelib.system.nonlinear import invert
 
 # Each stage starts from the slope of the one before. Listed are how far through the step each
 # stage goes, their weights, and the stability limit as a multiple of the explicit method's.
@@ -42,7 +46,7 @@ STIFF = ("Radau", "BDF", "LSODA")
 ADAPTIVE = ("RK23", "RK45", "DOP853", *STIFF)
 Integrator = Literal["heun", "midpoint", "rk4", "RK23", "RK45", "DOP853", "Radau", "BDF", "LSODA"]
 
-#: Functions of the time and of the free nodes' temperatures: dT/dt, and its derivatives.
+#: Functions of the time and of the unknowns: their rate of change, and its derivatives.
 Rate = Callable[[float, Array], Array]
 Jacobian = Callable[[float, Array], Matrix]
 
@@ -88,9 +92,10 @@ def method_of_lines(
         limit_factor(problem.nodes, problem.dimensions)
     balance = balance_of(problem)
     run = Run(Solution, balance, schedule)
-    rate, jacobian = _equations(balance)
+    unknowns = Unknowns(run)
+    rate, jacobian = _equations(balance, unknowns)
     if integrator in ADAPTIVE and len(balance.free):
-        return _by_scipy(run, rate, jacobian, integrator, rtol, atol)
+        return _by_scipy(run, unknowns, rate, jacobian, integrator, rtol, atol)
 
     stages, weights, reach = RUNGE_KUTTA.get(integrator, RUNGE_KUTTA["heun"])
     check = StepCheck(balance, schedule.dt, schedule.t_end, reach, euler=False)
@@ -98,48 +103,76 @@ def method_of_lines(
     with np.errstate(over="ignore", invalid="ignore"):  # an unstable run has been warned of
         for step in run:
             if balance.nonlinear:
-                check(step.start, run.at_start(T, step))
+                check(step.start, run.at_start(unknowns.temperatures(T), step))
             slope = mean_slope = np.zeros_like(T)
             for stage, weight in zip(stages, weights, strict=True):
                 t = (1 - stage) * step.start + stage * step.end
                 slope = rate(t, T + stage * step.dt * slope)
                 mean_slope = mean_slope + weight * slope
             T = T + step.dt * mean_slope
-            run.keep(T)
+            run.keep(unknowns.temperatures(T))
     run.unstable = check.warned
     return run.solution(weights=tuple(np.bincount(np.multiply(stages, 2).astype(int), weights, 3)))
 
 
-def _equations(balance: Balance) -> tuple[Rate, Jacobian]:
-    """Return dT/dt at the free nodes, and its Jacobian."""
+class Unknowns:
+    """What is integrated: each free node's temperature, if its capacity stayed as it began."""
+
+    def __init__(self, run: Run[Solution]) -> None:
+        self.system = run.system
+        self.T = run.states[0].copy()  # the last temperatures that were asked for
+        self.last = run.start  # and the unknowns that they came from
+        self.capacity = self.system.mass(0.0, self.T).diagonal()
+
+    def temperatures(self, unknowns: Array) -> Array:
+        """Return the true temperatures of the free nodes."""
+        storage, free = self.system.storage, self.system.free
+        if not storage:
+            return unknowns
+        heat = np.zeros(len(self.T))
+        heat[free] = self.capacity[free] * (unknowns - self.last)
+        self.T = invert(partial(storage.heat_from, storage.on.interpolate(self.T)), heat, self.T)
+        self.last = unknowns.copy()
+        return self.T[free]
+
+
+def _equations(balance: Balance, unknowns: Unknowns) -> tuple[Rate, Jacobian]:
+    """Return the rate at which the unknowns change, and its Jacobian."""
     free = balance.free
+    M = unknowns.capacity
 
-    def rate(t: float, free_T: Array) -> Array:
-        T = balance.complete(free_T, t)
-        return -(balance.residual(t, T) / balance.capacity(t, T))[free]
+    def rate(t: float, values: Array) -> Array:
+        T = balance.complete(unknowns.temperatures(values), t)
+        return -balance.residual(t, T)[free] / M[free]
 
-    def jacobian(t: float, free_T: Array) -> Matrix:
-        T = balance.complete(free_T, t)
-        per_capacity = sparse.diags_array(-1 / balance.capacity(t, T), format="csr")
-        return balance.among_free(per_capacity @ balance.jacobian(t, T))
+    def jacobian(t: float, values: Array) -> Matrix:
+        T = balance.complete(unknowns.temperatures(values), t)
+        J = balance.among_free(balance.jacobian(t, T))
+        degrees = (M / balance.capacity(t, T))[free]  # of T, for each degree of an unknown
+        return sparse.csr_array(J.multiply(-1 / M[free, None]).multiply(degrees))
 
     if balance.nonlinear or balance.stiffness_varies:
         return rate, jacobian
 
     # The matrices are constant, so make them once.
     K = balance.stiffness()[free]
-    M = balance.capacity()[free]
     J = jacobian(0.0, np.zeros(len(free)))
 
     @lru_cache(maxsize=1)
     def known(t: float) -> Array:
-        return (balance.load(t)[free] - K @ balance.complete(0.0, t)) / M
+        return (balance.load(t)[free] - K @ balance.complete(0.0, t)) / M[free]
 
     return lambda t, T: J @ T + known(t * balance.varies), lambda t, T: J
 
 
 def _by_scipy(
-    run: Run[Solution], rate: Rate, jacobian: Jacobian, name: str, rtol: float, atol: float
+    run: Run[Solution],
+    unknowns: Unknowns,
+    rate: Rate,
+    jacobian: Jacobian,
+    name: str,
+    rtol: float,
+    atol: float,
 ) -> Solution:
     """Drive one of SciPy's integrators step by step, so that only the saved times take memory."""
     from scipy import integrate
@@ -177,7 +210,7 @@ def _by_scipy(
             taken.append(solver.t)
         if run.slot or level + 1 in legs:
             T = solver.dense_output()(t)
-        run.keep(T)
+        run.keep(unknowns.temperatures(T))
     return run.solution((0.5, 0, 0.5), np.unique(taken))  # it is sure to look only at the ends
 
 

@@ -92,7 +92,7 @@ class Run(Generic[Kind]):
             term.record(0.0, self.states[0])
         self._changing = [term for term in system.recorded if term.in_time or term.in_T]
         self.zigzag = Zigzag(system, self.states, schedule.saved, schedule.saved_levels, ringing)
-        limit_drift(system, schedule.t_end)
+        limit_drift(system, self.states[0], schedule.t_end)
         if system.varies:
             self.before, self.after = times_beside(schedule.levels, system.in_time).tolist()
 

@@ -10,8 +10,8 @@ import numpy as np
 
 from pdelib.grid import balance_of
 from pdelib.guards import check_answer
-from pdelib.kinds import Array, Matrix
-from pdelib.methods.newton import newton, node_by_node
+from pdelib.kinds import Array, Entries
+from pdelib.methods.newton import newton
 from pdelib.problem.base import require
 from pdelib.problem.plate import Box, Plate
 from pdelib.problem.rod import Rod
@@ -26,8 +26,8 @@ def steady(problem: Rod | Plate | Box) -> Solution:
     """Solve the steady difference equations, exact to rounding.
 
     A rectangle or box of one material is solved one axis at a time. Other problems go to a sparse
-    LU factorisation, or to multigrid if they are large. With `Radiation`, or a conductivity that
-    depends on T, Newton's method repeats that until the heat balances.
+    LU factorisation, or to multigrid if they are large. With `Radiation`, or a conductivity or
+    source that depends on T, Newton's method repeats that until the heat balances.
 
     Examples
     --------
@@ -51,28 +51,23 @@ def solve(kind: type[Kind], system: System, method: str) -> Kind:
 def by_newton(system: System) -> tuple[Array, list[float]]:
     """Return the steady temperatures of a nonlinear system, and the change in each iteration."""
 
-    def equations(T: Array, far: bool) -> tuple[Array, Matrix]:
-        return system.residual(0.0, T), system.jacobian(0.0, T, far)
-
-    def shorten(T: Array, change: Array) -> Array:
-        if system.radiates:  # the slope of T⁴ is far too flat to climb by, so at most triple T
-            change = change / max(1, change.max() / (2 * max(T.max(), hottest)))
-        if system.conduction:
-            change = node_by_node(system.conduction.per_degree, T, change)
-        return change
+    def equations(T: Array, far: bool) -> tuple[Array, list[Entries]]:
+        return system.residual(0.0, T), system.derivatives(0.0, T, far)
 
     T = _guess(system)
-    require_level(system.among_free(system.stiffness(0.0, T)), system.load(0.0, T)[system.free])
-    hottest = system.surroundings().max(initial=T[0]) or np.inf
-    cure = "There may be no steady state. Step in time with implicit to see what happens."
-    return newton(system, system.complete(T[system.free]), equations, shorten, cure)
+    K, F = system.stiffness(0.0, T), system.load(0.0, T)
+    if not system.feeds_on_T:  # if it does, Newton's method names that cause
+        require_level(system.among_free(K), F[system.free])
+    cure = "There may be no steady state. Check that the heat has a way out, or follow it in time."
+    return newton(system, system.complete(T[system.free]), equations, (0, 1), cure)
 
 
 def _guess(system: System) -> Array:
-    """Return a uniform start. If no edge is fixed, it is warm enough to radiate the heat."""
+    """Return a uniform start. If no edge is fixed, it is warm enough to lose the heat."""
     T = system.uniform(system.typical)
-    for _ in range(300 if system.radiates and not len(system.fixed) else 0):  # up to 1e17
-        if (system.losses(0.0, T) @ T - system.load(0.0, T)).sum() >= 0:
+    loses_more = system.radiates or system.sources_of_T
+    for _ in range(300 if loses_more and not len(system.fixed) else 0):  # up to 1e17
+        if system.supplied(0.0, T, system.exchanges).sum() <= 0 or system.feeds_on_T:
             break
         T = np.maximum(1.2 * T, 1e-6)
     return T

@@ -24,8 +24,8 @@ from pdelib.checks import count, number
 from pdelib.errors import ProblemError
 from pdelib.grid import balance_of
 from pdelib.guards.stability import StepCheck
-from pdelib.kinds import Array, Matrix, Solver
-from pdelib.methods.newton import newton, node_by_node
+from pdelib.kinds import Array, Entries, Matrix, Solver
+from pdelib.methods.newton import newton
 from pdelib.methods.run import InitialEdges, Run, Step
 from pdelib.methods.schedule import Schedule
 from pdelib.problem.base import require
@@ -77,35 +77,25 @@ def linear_step(run: Run) -> Advance:
 def nonlinear_step(run: Run, check: StepCheck | None) -> Advance:
     """Return the step of a nonlinear problem: the first equation, solved by Newton's method."""
     system = run.system
-    storage, conduction = system.storage, system.conduction
-
-    def mean_mass(T0: Array, T1: Array) -> Matrix:
-        return storage.between(T0, T1) if storage else system.mass()
 
     def advance(free_T: Array, theta: float, step: Step) -> Array:
         dt, t_old, t_new, _ = step
         T_old = run.at_start(free_T, step)
         if check:
             check(t_old, T_old)
-        old_part = (1 - theta) * system.residual(t_old, T_old) if theta < 1 else 0
+        old_part = (1 - theta) * dt * system.residual(t_old, T_old) if theta < 1 else 0
 
-        def equations(T: Array, far: bool) -> tuple[Array, Matrix]:
-            residual = mean_mass(T_old, T) @ (T - T_old) / dt + old_part
-            J = system.mass(t_new, T) / dt
-            if theta:
-                residual += theta * system.residual(t_new, T)
-                J += theta * system.jacobian(t_new, T, far)
-            return residual, J
+        def equations(T: Array, far: bool) -> tuple[Array, list[Entries]]:
+            """Return the equation's left side, times dt, and the parts of its Jacobian."""
+            stored, mass = system.stored(T_old, T)
+            if not theta:
+                return stored + old_part, [mass]
+            new_part = theta * dt * system.residual(t_new, T)
+            parts = [(i, j, theta * dt * v) for i, j, v in system.derivatives(t_new, T, far)]
+            return stored + new_part + old_part, [mass, *parts]
 
-        def per_degree(T0: Array, T1: Array) -> Array:
-            conducted = theta * conduction.per_degree(T0, T1) if conduction and theta else 0
-            return mean_mass(T0, T1).sum(axis=1) / dt + conducted
-
-        def shorten(T: Array, change: Array) -> Array:
-            return node_by_node(per_degree, T, change) if storage or conduction else change
-
-        cure = "Use a smaller dt, or implicit."
-        T_new, errors = newton(system, system.complete(free_T, t_new), equations, shorten, cure)
+        guess = system.complete(free_T, t_new)
+        T_new, errors = newton(system, guess, equations, (1, theta * dt), "Use a smaller dt.")
         run.errors += errors
         return T_new[system.free]
 

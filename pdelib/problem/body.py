@@ -17,7 +17,7 @@ from pdelib.kinds import Indices, Mask, Value
 from pdelib.meshes.mesh import Mesh
 from pdelib.meshes.topology import find_seams, pair_keys
 from pdelib.problem.conditions import Condition, Fixed, Gradient, Insulated, as_condition
-from pdelib.problem.heat import HeatProblem
+from pdelib.problem.heat import FIELDS, HeatProblem
 from pdelib.problem.regions import PROPERTIES
 
 if TYPE_CHECKING:
@@ -40,8 +40,9 @@ class Body(HeatProblem):
     conductivity, diffusivity, capacity, source : float, callable or dict
         As for `Plate`, or a dict with a value for each named region. Where regions overlap,
         the last listed wins. Regions left out of `source` have none.
-    initial : float, callable or array_like
-        The temperature at t = 0. This and `source` may have one value for each node.
+    initial : float, callable, array_like or dict
+        The temperature at t = 0, which is 0 in regions that a dict leaves out. This and `source`
+        may have one value for each node.
     geometry : {"slab", "cylinder"}
         As for `Plate`. Sides that lie on the axis need no condition.
 
@@ -69,7 +70,7 @@ class Body(HeatProblem):
             )
         x = self.mesh.nodes[self.mesh.boundary, 0]
         self._check_geometry(np.where(abs(x) > ROUNDING * x.max(), x, 0), "slab", "cylinder")
-        for name in (*PROPERTIES, "source"):
+        for name in (*PROPERTIES, *FIELDS):
             if isinstance(value := getattr(self, name), Mapping):
                 self._set(name, self._by_region(value, name))
         self._set_material()
@@ -118,8 +119,9 @@ class Body(HeatProblem):
 
     def _by_region(self, values: Mapping[str, object], name: str) -> dict[str, Value]:
         _require_known(values, self.mesh.regions, name, "region")
-        if name == "source":
-            return {k: checked(v, f"source[{k!r}]", self.space + "t") for k, v in values.items()}
+        if name in FIELDS:
+            variables = self.space + FIELDS[name]
+            return {k: checked(v, f"{name}[{k!r}]", variables) for k, v in values.items()}
         result = {k: checked_property(v, f"{name}[{k!r}]", self.space) for k, v in values.items()}
         bare = np.ones(len(self.mesh.triangles), dtype=bool)
         for key, value in result.items():

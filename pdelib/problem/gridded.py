@@ -77,6 +77,7 @@ class GridProblem(HeatProblem):
             len(self.shape) > 1
             and min(self.shape) > 2
             and not self.cutouts
+            and not self.depends_on_T
             and not any(region or callable(value) for _, value, region in self.conducting)
             and not any(isinstance(getattr(self, side), Mapping) for side in self.sides)
             and all(condition.LINEAR for _, condition in self.conditions)

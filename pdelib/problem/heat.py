@@ -21,6 +21,8 @@ POWERS = {"slab": 0, "cylinder": 1, "sphere": 2}  # heat crosses an area that gr
 
 #: On a body, a value may be given for each named region.
 ByRegion: TypeAlias = Mapping[str, Value]
+#: The values that are 0 unless stated, and what each may depend on besides the position.
+FIELDS = {"source": "tT", "initial": ""}
 
 
 class Statement(NamedTuple):
@@ -39,7 +41,7 @@ class HeatProblem(Problem, ABC):
     diffusivity: Value | ByRegion | None = None
     capacity: Value | ByRegion | None = None
     source: Value | ByRegion | ArrayLike = 0.0
-    initial: Value | ArrayLike = 0.0
+    initial: Value | ByRegion | ArrayLike = 0.0
 
     @property
     def power(self) -> int:
@@ -76,7 +78,7 @@ class HeatProblem(Problem, ABC):
         for name in names:
             value = getattr(self, name)
             if isinstance(value, Mapping):
-                found += [Statement(name, 0.0)] if name == "source" else []
+                found += [Statement(name, 0.0)] if name in FIELDS else []
                 found += [Statement(name, v, region) for region, v in value.items()]
             elif value is not None:
                 found.append(Statement(name, value))
@@ -97,12 +99,12 @@ class HeatProblem(Problem, ABC):
 
     @property
     def depends_on_T(self) -> list[str]:
-        """The properties that are functions of the temperature."""
-        stated = self.stated("conductivity", "capacity")
+        """The names of the values that are functions of the temperature."""
+        stated = self.stated("conductivity", "capacity", "source")
         return [name for name, value, _ in stated if Formula(value, name).in_T]
 
     def require_linear(self, method: str) -> None:
-        """Refuse radiation, and a material that depends on T, naming methods that take them."""
+        """Refuse radiation, and anything that depends on T, naming methods that take them."""
         causes = [f"{name} has {type(c).__name__}" for name, c in self.conditions if not c.LINEAR]
         causes += [f"{name} depends on T" for name in self.depends_on_T]
         if causes:
@@ -141,14 +143,14 @@ class HeatProblem(Problem, ABC):
                         f"A region has a {name}, so give the {type(self).__name__.lower()} its "
                         f"own {name}."
                     )
-            if region.source is not None:
-                checked(region.source, "Region's source", self.space + "t")
 
     def _set_fields(self, shape: tuple[int, ...]) -> None:
         """Check the source and the start, once the conditions are known."""
-        if not isinstance(self.source, Mapping) or self.AXES:
-            self._set("source", self.checked_nodal(self.source, "source", shape))
-        self._set("initial", self.checked_nodal(self.initial, "initial", shape))
+        for name, others in FIELDS.items():
+            if not isinstance(value := getattr(self, name), Mapping) or self.AXES:
+                self._set(name, self.checked_nodal(value, name, shape))
+            for statement in self.stated(name)[1:]:
+                checked(statement.value, f"Region's {name}", self.space + others)
         if any(isinstance(condition, Radiation) for _, condition in self.conditions):
             stated = [("initial", self.initial)]
             stated += [(n, getattr(c, a, 0)) for n, c in self.conditions for a in c.TEMPERATURES]
@@ -158,7 +160,7 @@ class HeatProblem(Problem, ABC):
 
     def checked_nodal(self, value: object, name: str, shape: tuple[int, ...]) -> Value | Array:
         """Check a number, function or array of nodal values. Only unused ones may be missing."""
-        result = checked_field(value, name, self.space + "t" * (name == "source"), shape)
+        result = checked_field(value, name, self.space + FIELDS.get(name, ""), shape)
         if isinstance(result, np.ndarray) and not np.isfinite(np.ma.filled(result, np.nan)).all():
             outside, fixed = self._outside_and_fixed()
             unused = outside if name == "source" else outside | fixed

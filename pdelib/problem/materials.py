@@ -1,6 +1,7 @@
 """The material at chosen points, whichever part of the problem states it."""
 
 from collections.abc import Callable, Sequence
+from operator import methodcaller
 from types import EllipsisType
 from typing import Any, TypeAlias
 
@@ -19,7 +20,7 @@ Which: TypeAlias = Indices | tuple[Indices, ...] | Mask | EllipsisType
 
 def by_position(points: Points) -> Covers:
     """Return the test in which a region covers the points that its shape contains."""
-    return lambda shape: shape.contains(*points)
+    return methodcaller("contains", *points)
 
 
 def in_force(statements: Sequence[Statement], shape: tuple[int, ...], covers: Covers) -> Indices:
@@ -34,24 +35,26 @@ class Property:
     """A property of the material at points, each of which takes it from the statement in force."""
 
     def __init__(self, statements: Sequence[Statement], points: Points, covers: Covers) -> None:
-        self.formulas = [Formula(value, name, is_property=True) for name, value, _ in statements]
+        self.formulas = [Formula(value, name, name != "initial") for name, value, _ in statements]
         self.in_T = any(formula.in_T for formula in self.formulas)
-        self.points = points
-        self.in_force = in_force(statements, np.broadcast(*points).shape, covers)
+        self.in_space = any(formula.in_space for formula in self.formulas)
+        self.points = np.broadcast_arrays(*points)
+        self.in_force = in_force(statements, self.points[0].shape, covers)
 
     def __call__(self, T: Array | None = None, which: Which = ...) -> Array:
         """Return the values at all the points, or at those that `which` picks."""
         if self.in_T and T is None:
             raise ProblemError("The material depends on T, so these equations need temperatures.")
-        points = [np.broadcast_to(x, self.in_force.shape)[which] for x in self.points]
+        points = [x[which] for x in self.points]
         if len(self.formulas) == 1:
             return self.formulas[0](points, T=T)
         number = self.in_force[which]
-        values = np.empty(number.shape)
+        T = np.zeros(()) if T is None else T
+        values = np.empty(np.broadcast(number, T).shape)
         for n, formula in enumerate(self.formulas):
             if (here := number == n).any():
-                T_here = None if T is None else np.broadcast_to(T, here.shape)[here]
-                values[here] = formula([x[here] for x in points], T=T_here)
+                T_here = np.broadcast_to(T, values.shape)[..., here]
+                values[..., here] = formula([x[here] for x in points], T=T_here)
         return values
 
 

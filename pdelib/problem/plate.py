@@ -80,7 +80,7 @@ class Plate(Rectangular):
     capacity : float or callable, optional
         The heat capacity per volume: density times specific heat. It may depend on T too.
     source : float, callable or array_like
-        The heat generated per unit volume and time.
+        The heat generated per unit volume and time. It may depend on T, as a fin's loss does.
     initial : float, callable or array_like
         The temperature at t = 0.
     regions : list of Region

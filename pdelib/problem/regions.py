@@ -15,7 +15,7 @@ PROPERTIES = ("conductivity", "diffusivity", "capacity")
 
 @dataclass(frozen=True)
 class Region:
-    """A part of a rod or plate with its own material or source.
+    """A part of a rod or plate with its own material, source or starting temperature.
 
     Its heat is shared among the control volumes that it covers, on any grid. On a rod, layers add
     as resistances in series wherever their faces fall. On a plate's grid, a cell takes the material
@@ -27,6 +27,10 @@ class Region:
     conductivity, diffusivity, capacity, source : float or callable, optional
         Each one left out keeps the value that the problem, or an earlier region, has there. So if
         the problem states a diffusivity, a new conductivity alone changes the capacity too.
+    initial : float or callable, optional
+        Its temperature at t = 0. A node that it shares starts at the temperature that the two
+        parts would mix to, so the heat is right on any grid. For that, a plate's grid takes the
+        capacities by their true shapes too.
     """
 
     shape: Any
@@ -35,6 +39,7 @@ class Region:
     diffusivity: Value | None = None
     capacity: Value | None = None
     source: Value | None = None
+    initial: Value | None = None
 
     def __post_init__(self) -> None:
         if isinstance(self.shape, tuple | list) and len(self.shape) == 2:
@@ -46,8 +51,9 @@ class Region:
             vars(self)[name] = checked_property(getattr(self, name), f"Region's {name}", "xyr")
         if self.diffusivity is not None and self.capacity is not None:
             raise ProblemError("Give a region a diffusivity or a capacity, not both.")
-        if self.source is not None:
-            vars(self)["source"] = checked(self.source, "Region's source", "xyrt")
+        for name, variables in (("source", "xyrtT"), ("initial", "xyr")):
+            if (value := getattr(self, name)) is not None:
+                vars(self)[name] = checked(value, f"Region's {name}", variables)
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 """What all solutions share."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, TypeVar, Unpack
@@ -276,9 +276,52 @@ class HeatSolution(Result):
         y: ArrayLike | None = None,
         z: ArrayLike | None = None,
         t: ArrayLike | None = None,
+        *,
+        r: ArrayLike | None = None,
     ) -> Any:
-        """Return the temperature at a point and time, or at arrays of them, by interpolation."""
-        return self._at(coordinates(self.problem.dimensions, x, y, z), t)
+        """Return the temperature at a point and time, or at arrays of them, by interpolation.
+
+        On a cylinder or a sphere, `r` may stand for `x`.
+        """
+        if r is not None and (x is not None or not self.problem.power):
+            raise ProblemError("r stands for x, on a cylinder or a sphere only. Give just x.")
+        return self._at(coordinates(self.problem.dimensions, x if r is None else r, y, z), t)
+
+    def mean(self, t: ArrayLike | None = None) -> Any:
+        """Return the temperature averaged over the material's volume, at a time or at many."""
+        volumes = self._flows.true.volumes
+        return _for_each(t, lambda at: self._state(at)[1][: len(volumes)] @ volumes / volumes.sum())
+
+    def time_to(
+        self,
+        value: float,
+        x: float | None = None,
+        y: float | None = None,
+        *,
+        r: float | None = None,
+    ) -> float:
+        """Return when a point first reaches a temperature, interpolating between the saved times.
+
+        Examples
+        --------
+        >>> from pdelib import Rod, crank_nicolson
+        >>> rod = Rod(length=10, dx=2, diffusivity=0.835, left=100, right=50)
+        >>> print(f"{crank_nicolson(rod, dt=0.1, t_end=10).time_to(50, x=2):.2f}")
+        5.20
+        """
+        if self.t is None:
+            raise ProblemError("This solution is steady, so it has no times. Step in time.")
+        x, y, r = (None if v is None else number(v, "Each coordinate") for v in (x, y, r))
+        gap = self.at(x, y, t=self.t, r=r) - number(value, "value")
+        (reached,) = np.nonzero(gap * gap[0] <= 0)
+        if not len(reached):
+            n = np.nanargmin(abs(gap))
+            raise ProblemError(
+                f"That point never reaches {value:g} in this run. The nearest that it comes is "
+                f"{value + gap[n]:.6g}, at t={self.t[n]:g}. If it is still on its way, raise t_end."
+            )
+        around = [reached[0] - 1, reached[0]]
+        return float(np.interp(0, -gap[0] * gap[around], self.t[around])) if gap[0] else 0.0
 
     def flux(self, t: float | None = None) -> HeatFlux:
         """Return the heat flux at every node, laid out like `T`."""
@@ -287,18 +330,23 @@ class HeatSolution(Result):
         self._check_heat(None, time)
         return HeatFlux.of(self._laid_out(self._flows.flux(time, T)))
 
-    def heat_in(self, edge: str | Cutout, t: float | None = None) -> float:
+    def heat_in(self, edge: str | Cutout, t: ArrayLike | None = None) -> Any:
         """Return the heat conducted in per unit time through a named edge, or through a cutout.
 
         It is per unit area of a slab, per unit thickness of a flat plate or body, and per unit
         length of a rod's cylinder. It is the total for a sphere, a box or a body of revolution.
+        `t` may be an array of times.
         """
         self._require_conductivity("heat_in")
         name = self._edge_name(edge)
-        time, T = self._state(t)
-        heat = self._flows.heat(name, time, T)
-        self._check_heat(name, time)
-        return heat + 0.0
+
+        def heat(t: float | None) -> float:
+            time, T = self._state(t)
+            result = self._flows.heat(name, time, T)
+            self._check_heat(name, time)
+            return result
+
+        return _for_each(t, heat)
 
     def table(
         self, t: ArrayLike | None = None, *, digits: int = 2, z: float | None = None
@@ -344,6 +392,13 @@ class HeatSolution(Result):
                     f"total with heat_in({edge!r}), or give each its own name=..."
                 )
         return choice(edge, "edge", self._flows.names)
+
+
+def _for_each(t: ArrayLike | None, answer: Callable[[Any], Any]) -> Any:
+    """Return a number for one time, or an array of them for an array of times."""
+    times = np.array(None) if t is None else array(t, "t")
+    results = np.reshape([answer(time) for time in times.flat], times.shape) + 0.0
+    return results if times.ndim else float(results)
 
 
 Kind = TypeVar("Kind", bound=HeatSolution)

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 class ElementSolution(HeatSolution):
     """Temperatures that vary linearly within each element.
 
+    It has all the methods of a grid's solution, such as `at`, `heat_in` and `plot`.
     `T` and `flux` are laid out as the problem is, so a rod's or plate's can be compared with
     those of any other method. `nodal`, `reactions` and `element_flux` follow the mesh.
     The flux at a node is the mean over the elements that meet there. On an edge that is only

@@ -5,6 +5,7 @@ tridiagonal one goes to LAPACK's form of the Thomas algorithm, and any other to 
 """
 
 import math
+import sys
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -45,7 +46,7 @@ def tridiagonal(lower: Array, diagonal: Array, upper: Array) -> Solver:
     """Factor a tridiagonal matrix, and return a function that solves with it."""
     if len(diagonal) < 3:  # SciPy's wrappers of LAPACK do not take these
         return _sparse_lu(np.diag(diagonal) + np.diag(lower, -1) + np.diag(upper, 1))
-    if lower is upper or np.array_equal(lower, upper):
+    if (lower == upper).all():
         d, e, failed = lapack.dpttrf(diagonal, lower)
         if not failed:  # it is positive definite, so it needs no pivoting, which is slower
             return lambda b: lapack.dpttrs(d, e, b)[0]
@@ -94,7 +95,7 @@ def limit_rounding(magnification: float) -> None:
     Rounding a node's own coefficient acts as a tiny source there. `magnification` is the largest
     temperature that results if every node has a source equal to that coefficient.
     """
-    if not magnification * np.finfo(float).eps < MAX_ROUNDING:  # NaN is refused too
+    if not magnification * sys.float_info.epsilon < MAX_ROUNDING:  # NaN is refused too
         raise ProblemError(
             "Rounding errors would spoil the answer, because almost nothing sets the temperature "
             "level. Look for a tiny h, conductivities many powers of ten apart, or a strong flow "

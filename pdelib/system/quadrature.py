@@ -1,6 +1,7 @@
 """Integrals against each node's share of the material, in one form for grids and elements."""
 
 from abc import ABC, abstractmethod
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,7 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from pdelib.formulas import Formula
-from pdelib.kinds import Array, Indices, Matrix, Points
+from pdelib.kinds import Array, Entries, Indices, Matrix, Points
 
 
 class Quadrature(ABC):
@@ -42,9 +43,22 @@ class Quadrature(ABC):
         """Return `load`, assembled."""
         return scatter(self.cells, self.load(values), self.total)
 
+    def entries(self, values: Array | float) -> Entries:
+        """Return `mass`, with the row and the column of each number."""
+        return *self._pattern, self.mass(values).ravel()
+
     def matrix(self, values: Array | float) -> Matrix:
         """Return `mass`, assembled."""
-        return scatter(self.cells, self.mass(values), self.total)
+        return sparse_sum(*self.entries(values), self.total)
+
+    @cached_property
+    def _pattern(self) -> tuple[Indices, Indices]:
+        return _pairs(self.cells)
+
+    @property
+    def inner(self) -> Points:
+        """The points, moved just inside their pieces if they lie on a border."""
+        return self.points
 
 
 class Lumped(Quadrature):
@@ -66,14 +80,22 @@ class Lumped(Quadrature):
     def mass(self, values: Array | float) -> Array:
         return self.load(values)[:, None]
 
+    def vector(self, values: Any) -> Any:
+        return np.bincount(self.nodes, self.size * values, self.total) + 0.0
+
 
 def scatter(cells: Indices, local: Array, total: int) -> Matrix | Array:
     """Add each piece's vector or matrix into the places that its node numbers give."""
     if local.ndim == 2:
         parts = (np.bincount(n, part, total) for n, part in zip(cells.T, local.T, strict=True))
         return sum(parts, 0.0)
+    return sparse_sum(*_pairs(cells), local, total)
+
+
+def _pairs(cells: Indices) -> tuple[Indices, Indices]:
+    """Return the row and the column of each number in the pieces' matrices."""
     corners = cells.shape[1]
-    return sparse_sum(np.repeat(cells, corners, axis=1), np.tile(cells, corners), local, total)
+    return cells.repeat(corners), np.tile(cells, corners).ravel()
 
 
 def sparse_sum(rows: ArrayLike, columns: ArrayLike, values: ArrayLike, total: int) -> Matrix:

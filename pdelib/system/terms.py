@@ -3,19 +3,19 @@
 import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from pdelib.checks import ROUNDING, number
 from pdelib.errors import ProblemError
 from pdelib.formulas import Formula
-from pdelib.kinds import Array, Indices, Points
-from pdelib.problem.conditions import Condition, Site
+from pdelib.kinds import Array, Entries, Indices, Points
+from pdelib.problem.conditions import Condition, Insulated, Site
 from pdelib.problem.materials import Property
 from pdelib.system.quadrature import Quadrature
 
-GAIN, LOSS, RESISTANCE, GROWTH = range(4)  # the rows of a Boundary
+GAIN, LOSS, RESISTANCE, GROWTH = range(4)  # the rows of an Exchange
 
 
 class Term(ABC):
@@ -35,7 +35,7 @@ class Term(ABC):
     def __init__(self, in_time: Iterable[tuple[Formula, Points]] = (), in_T: bool = False) -> None:
         self.in_time = list(in_time)
         self.in_T = in_T
-        self._recent: dict[float, Array] = {}
+        self._recent: dict[tuple, Array] = {}
         self._record: list[Array] = []
         self._times: Array | None = None
 
@@ -46,14 +46,12 @@ class Term(ABC):
     def __call__(self, t: float = 0.0, T: Array | None = None) -> Array:
         if self._times is not None and self._record:
             return at_time(self._record, self._times, t)[0]
-        if self.in_T:
-            if T is None:
-                raise ProblemError("These equations depend on T. Pass the temperatures, as T=...")
-            return self.evaluate(t, T)
-        t = t if self.in_time else 0.0
-        if t not in self._recent:  # keep both ends of the present step
-            self._recent = dict([*self._recent.items()][-1:]) | {t: self.evaluate(t, T)}
-        return self._recent[t]
+        if self.in_T and T is None:
+            raise ProblemError("These equations depend on T. Pass the temperatures, as T=...")
+        key = t if self.in_time else 0.0, self.in_T and np.asarray(T).tobytes()
+        if key not in self._recent:  # keep the last two, such as both ends of the present step
+            self._recent = dict([*self._recent.items()][-1:]) | {key: self.evaluate(key[0], T)}
+        return self._recent[key]
 
     def record(self, t: float, T: Array) -> None:
         """Remember the array for this time."""
@@ -67,7 +65,7 @@ class Term(ABC):
 
 
 class Source(Term):
-    """The heat generated for each node.
+    """The heat generated for each node, by sources that do not depend on T.
 
     Each of the `parts` is a formula, or an array of nodal values, with the material it acts on.
     """
@@ -173,12 +171,53 @@ def small_change(T: Array) -> float:
     return 1e-7 * (abs(T).max(initial=0) or 1)
 
 
-class Boundary(Term):
-    """A condition `on` part of an edge. Its four rows are gain, loss, resistance and growth.
+class Exchange(Term):
+    """Heat that depends on the temperature where it enters: ``gain - loss * T``, at points `on`.
 
-    Heat ``gain - loss * T`` enters per unit area, where T is the temperature that the equations
-    know. On a curved edge that is taken a `depth` inside, behind the *resistance* of the material.
-    A slope condition gives more heat as k' grows, and *growth* is that gain for each degree.
+    If the heat is not linear in T, gain and loss are chosen to be exact at the present T. The
+    four rows are gain, loss, a resistance, and *growth*: any further heat for each extra degree.
+    """
+
+    on: Quadrature
+
+    def entering(self, t: float, T: Array) -> Array:
+        """Return the heat that enters per unit area or volume."""
+        rows = self(t, T)
+        return rows[GAIN] - rows[LOSS] * self.on.interpolate(T)
+
+    def derivatives(self, t: float, T: Array, cautious: bool) -> Entries:
+        """Return those of the heat that leaves. If `cautious`, leave out any that feeds on T."""
+        rows = self(t, T)
+        return self.on.entries(
+            rows[LOSS] - (np.minimum(rows[GROWTH], 0) if cautious else rows[GROWTH])
+        )
+
+
+class SourceOfT(Exchange):
+    """A source that depends on the temperature, as a fin's loss or a reaction's heat does."""
+
+    has_grown = False  # whether it has been seen to give more heat as it warms
+
+    def __init__(self, formula: Formula, on: Quadrature) -> None:
+        super().__init__([(formula, on.points)] * formula.in_time, in_T=True)
+        self.formula = formula
+        self.on = on
+
+    def evaluate(self, t: float, T: Any) -> Array:
+        T = self.on.interpolate(T)
+        change = small_change(T)
+        source, warmer = (self.formula(self.on.inner, t, at) for at in (T, T + change))
+        slope = (warmer - source) / change
+        self.has_grown |= slope.max() > 0
+        loss = -slope.clip(None, 0)
+        return np.array([source + loss * T, loss, 0 * T, slope.clip(0)])
+
+
+class Boundary(Exchange):
+    """A condition `on` part of an edge.
+
+    On a curved edge T is known a `depth` inside, behind the *resistance* of the material. A slope
+    condition has a growth, since it gives more heat as k' grows.
 
     `outward` is +1 where the edge faces along an axis, and -1 where it faces against it.
     """
@@ -200,10 +239,14 @@ class Boundary(Term):
         self.k_prime = k_prime
         self.formulas = {key: Formula(value, name) for key, value in vars(condition).items()}
         in_time = [(formula, on.points) for formula in self.formulas.values() if formula.in_time]
-        super().__init__(in_time, in_T=k_prime.in_T or not condition.LINEAR)
+        needs_k_prime: Any = np.any(depth) or not (
+            condition.STATES_HEAT or condition == Insulated()
+        )
+        self._follows_k_prime = k_prime.in_T and needs_k_prime
+        super().__init__(in_time, in_T=self._follows_k_prime or not condition.LINEAR)
         self.loss_varies = any(self.formulas[key].in_time for key in condition.LOSS)
         self._values: dict[str, Array] = {}
-        self._constant_k_prime = None if k_prime.in_T else k_prime()
+        self._constant_k_prime = np.ones(1) if k_prime.in_T else k_prime()
 
     def values(self, t: float) -> dict[str, Array]:
         """Return all of the condition's arguments at the points."""
@@ -214,15 +257,10 @@ class Boundary(Term):
                     self.condition.check(key, self._values[key])
         return dict(self._values)
 
-    def entering(self, t: float, T: Array) -> Array:
-        """Return the heat that enters per unit area."""
-        rows = self(t, T)
-        return rows[GAIN] - rows[LOSS] * self.on.interpolate(T)
-
     def evaluate(self, t: float, T: Array | None) -> Array:
         values = self.values(t)
         T = self.on.interpolate(T) if self.in_T and T is not None else np.zeros(1)
-        if self._constant_k_prime is not None:
+        if not self._follows_k_prime:
             return self._rows(values, self._constant_k_prime, T)
         change = small_change(T)
         rows = self._rows(values, self.k_prime(T), T)

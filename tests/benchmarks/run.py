@@ -42,6 +42,8 @@ LARGE = {
         {},
         {"py-pde": 8, "SciPy LU, Crank-Nicolson": 3.5},
     ),
+    "Nonlinear rod, 51 × 1000 steps": ("nonlinear.rod", {}, {"plain Newton loop": 1 / 5}),
+    "Nonlinear plate, 401²": ("nonlinear.plate", {}, {"pdelib, linear": 1 / 10}),
     "Elements, assembly": ("elements.assembly", {}, {"scikit-fem": 3}),
     "Elements, assembly, shuffled": ("elements.assembly", AWKWARD, {"scikit-fem": 3}),
     "Elements, solution": ("elements.solution", {}, {"scikit-fem": 1.5}),
@@ -108,6 +110,8 @@ def report(title, path, options, targets):
             growth = f"{best / alone(partial(measure, path, options, name, 0.1))[2]:.1f}"
         row = title * (name == "pdelib"), name, seconds(best), f"{ratio:.3g}", targets.get(name, "")
         print("", *row, seconds(first), f"{peak:.0f}", growth, "", sep=" | ", flush=True)
+        if title.startswith("Nonlinear") and name == "pdelib" and float(growth) > 15:
+            missed.append(f"{title}: ten times the nodes took {growth} times as long")
         if ratio < targets.get(name, 0):
             missed.append(f"{title}: {ratio:.3g} times {name}, not {targets[name]}")
     if title.startswith("Square") and runs["pdelib"][3] > 500:

@@ -39,7 +39,7 @@ def test_name_is_in_the_api_reference(name):
 
 PLATE = pde.Plate(width=2, height=2, dx=1, conductivity=1, left=0, right=0, bottom=0, top=1)
 STRING = pde.String(length=1, dx=0.5, speed=1, left=0, right=0)
-SOLUTION = "T x y z t problem at flux heat_in plot animate table"
+SOLUTION = "T x y z t problem at mean time_to flux heat_in plot animate table"
 
 
 @pytest.mark.parametrize(

@@ -71,6 +71,8 @@ class CutBalance(TrueBalance):
         return list(dict.fromkeys(super().recorded + outline + self.true.terms))  # each once
 
     def initial(self) -> Array:
+        if not self.storage:  # a finished solution may not call the user's functions for this
+            self.true.capacity()
         T = super().initial()
         for arm, ends in self.arms:
             T[ends] = T[arm.nodes]
