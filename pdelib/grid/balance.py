@@ -4,11 +4,26 @@
                        + sum over boundary faces of area * (gain - loss * T)
                        + volume * source
 
-This one statement gives the five-point formula, the ghost-node and convection formulas, unequal
-spacing and mixed materials, for rods, plates and boxes. `System` gathers it as M dT/dt + K T = F:
-the capacities are M, the conductances and losses are K, and the gains and the source are F.
+The capacity is rho C times the volume, and a conductance is k' A / dx, where k' is the
+conductivity. A condition gives the gain and the loss: for convection, ``h * ambient`` and ``h``. A
+rod may have a flow and a decay too, which together are called *transport*.
 
-Its twin in `pdelib.plain` is the five-point system of ``plain/elliptic.py``.
+This one statement gives the five-point formula, the ghost-node and convection formulas, unequal
+spacing and mixed materials, for rods, plates and boxes. The base class `System` gathers it as
+``M dT/dt + K T = F``:
+
+    M = System.mass         the capacities, from `Balance.capacity`
+    K = System.stiffness    the conductances, from `Balance.conduction_along`, and the losses
+    F = System.load         the gains and the source
+
+The words for the parts of the grid are these, and ``volumes.py`` has their sizes:
+
+    o---------o---------o      o     a node, joined to each neighbour by a *link*
+    |  cell   |         |      cell  the material between neighbouring nodes
+    |    . . .|. . .    |      . .   the *control volume* of the middle node, which takes a
+    o----.----o----.----o            *quarter* of each cell around it (on a rod, a half)
+
+Its twin in `pdelib.plain` is `five_point_system`.
 """
 
 from collections.abc import Iterator, Sequence
@@ -37,7 +52,10 @@ from pdelib.system.terms import FixedEdge, FixedValues
 
 
 class Balance(System):
-    """The finite-difference equations of a rod, plate or box. Matrices are made when first used."""
+    """The finite-difference equations of a rod, plate or box. Matrices are made when first used.
+
+    The grid has `count` nodes. The system has `size`, which adds any points on a curved edge.
+    """
 
     problem: GridProblem
     boundaries: Sequence[GridBoundary]
@@ -48,7 +66,7 @@ class Balance(System):
         self.grid = grid
         problem = grid.problem
 
-        # The edges
+        # The edges: which nodes are fixed, and the faces through which the others exchange heat
         fixed_values = FixedValues(self._fixed_edges())
         self.is_free = grid.active.copy()
         self.is_free[fixed_values.nodes[fixed_values.nodes < grid.count]] = False
@@ -57,7 +75,7 @@ class Balance(System):
         boundaries = [GridBoundary(f, self._area(f), grid) for f in faces]
         super().__init__(problem, grid.size, fixed_values, boundaries)
 
-        # The material
+        # The material. If it depends on T, a typical T stands in until the real one is known.
         typical = self.typical if problem.depends_on_T else None
         if isinstance(problem, Rod) and problem.regions:
             self.cells: Cells = Layers(problem, grid, typical)
@@ -69,7 +87,7 @@ class Balance(System):
         if self.cells.material.capacity_in_T:
             self.storage = self.storage_of(*self.lumps)
 
-        # The source
+        # The source: each one that the user stated, on the material where it applies
         stated = problem.stated("source")
         formulas = [Formula(self._filled_in(value), name) for name, value, _ in stated]
         heated = any(callable(value) or np.any(value) for _, value, _ in stated)
@@ -87,7 +105,8 @@ class Balance(System):
     def conduction_along(self, axis: int) -> Matrix:
         """Return the matrix of the heat that is conducted away along one axis."""
         links = self.grid.links[axis]
-        conductance = self.k_prime_area(axis) * (links.scale / links.length)  # k' A / dx
+        # k' A / dx. The scale is 1, unless a curved edge cuts a link short.
+        conductance = self.k_prime_area(axis) * (links.scale / links.length)
         return self._between_neighbours(axis, conductance)
 
     def _between_neighbours(self, axis: int, G: Array) -> Matrix:
@@ -99,12 +118,14 @@ class Balance(System):
 
     @cached_property
     def _conduction(self) -> Matrix:
+        """The sum along all the axes. If k' depends on T, `self.conduction` takes its place."""
         return reduce(add, map(self.conduction_along, range(self.problem.dimensions)))
 
     def capacity(self, t: float = 0.0, T: Array | None = None) -> Array:
         """Return the heat that warms each control volume by one degree."""
         result = self.storage.on.vector(self.storage(t, T)) if self.storage else self._capacity
-        return np.where(result > 0, result, 1e-12 * result.max())  # slivers lost to rounding
+        # A cutout can leave so little volume that it rounds to 0, and we must divide by this.
+        return np.where(result > 0, result, 1e-12 * result.max())
 
     @cached_property
     def _capacity(self) -> Array:
@@ -115,55 +136,53 @@ class Balance(System):
 
     @property
     def _by_true_shapes(self) -> bool:
-        """Whether the capacity follows the regions' true shapes, and not the cells' centres."""
+        """Whether the capacity follows the regions' true shapes, and not the cells' centres.
+
+        A rod's layers always do. So does a plate if a region states its own initial temperature,
+        since the heat that it brings is its capacity times that temperature.
+        """
         return isinstance(self.cells, Layers) or len(self.problem.stated("initial")) > 1
 
     @cached_property
     def lumps(self) -> tuple[Lumped, Covers]:
+        """The material in small parts, each of which belongs to one node and to one region."""
         if self._by_true_shapes and self.problem.dimensions == 2:
             return true_lumps(self.grid)
         on = self.cells.lumps(self.grid)
         return on, by_position(on.points)
 
     @cached_property
-    def coordinates(self) -> Array:  # type: ignore[override]
-        """The position of each node, one a row. A node on an edge counts as being on it."""
-        result = np.resize(
-            self.grid.positions(np.arange(self.grid.count)), (self.size, len(self.grid.axes))
-        )
-        for edge in self.boundaries:
-            result[edge.faces.nodes] = edge.faces.where
-        for _, nodes, where in self.fixed_values.edges:
-            result[nodes] = np.transpose(where)
-        return result
-
-    @cached_property
     def _mass(self) -> Matrix:
         return sparse.diags_array(self.capacity(), format="csr")
 
+    # A rod's flow and decay
+
     @cached_property
     def _transport(self) -> Matrix:
+        """The matrix of ``capacity * (velocity * dT/dx + decay * T)``."""
         grid, cells = self.grid, self.cells
         dx = np.diff(grid.axes[0])
         self._check_peclet(self.velocity * cells.capacity / cells.k_prime, dx)
-        # Each half cell takes the slope of its cell, which makes a central difference.
+
+        # Each half cell takes the slope of its cell, which makes a central difference. A node has
+        # the right half of the cell behind it, and the left half of the cell ahead.
         left, right = cells.capacity * self.velocity / dx * grid.halves[0].reshape(-1, 2).T
-        advection = self._between_neighbours(
-            0, np.array([np.append(0, right), np.append(-left, 0)])
-        )
+        behind, ahead = np.append(0, right), np.append(-left, 0)
+        advection = self._between_neighbours(0, np.array([behind, ahead]))
+
         # A node's rate of decay is the mean of its two halves, weighted by their capacity.
         halves = ByQuarters(grid, grid.material())
-        capacity = cells.capacity.repeat(2)
+        weight = cells.capacity.repeat(2)
         decay = halves.sample(Formula(self.problem.decay, "decay"), 0.0)
-        rate = halves.vector(capacity * decay) / halves.vector(capacity)
-        return advection + sparse.diags_array(
-            self.capacity(0.0, self.uniform(cells.typical or 0.0)) * rate
-        )
+        rate = halves.vector(weight * decay) / halves.vector(weight)
+        return advection + sparse.diags_array(self._typical_capacity * rate)
 
     @cached_property
     def velocity(self) -> Array:
         """The velocity in each cell."""
         return Formula(self.problem.velocity, "velocity")(self.grid.centres)
+
+    # The start
 
     def _initial_at_nodes(self) -> Array:
         T = np.zeros(self.size)
@@ -213,7 +232,18 @@ class Balance(System):
     def cell_capacity(self) -> Array:  # type: ignore[override]
         return self.cells.capacity
 
-    # What cutouts change
+    @cached_property
+    def coordinates(self) -> Array:  # type: ignore[override]
+        """The position of each node, one a row. A node on an edge counts as being on it."""
+        positions = self.grid.positions(np.arange(self.grid.count))
+        result = np.resize(positions, (self.size, self.problem.dimensions))
+        for edge in self.boundaries:
+            result[edge.faces.nodes] = edge.faces.where
+        for _, nodes, where in self.fixed_values.edges:
+            result[nodes] = np.transpose(where)
+        return result
+
+    # The steps of __init__ that a plate with cutouts replaces, in cutouts/balance.py
 
     def faces(self, fixed: bool) -> list[Faces]:
         """Return the boundary faces that are `fixed`, or those that are not."""

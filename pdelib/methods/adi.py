@@ -7,8 +7,9 @@ supplied heat F into the parts that act along x and along y. With h = dt / 2, a 
     (M + h Kx) T_new  = (M - h Ky) T_half + h (Fx + Fy)      implicit in x
 
 Kx and Ky join only the nodes along one grid line, so each half step solves a tridiagonal system.
-If an edge or a source changes in time, Kx and Fx go with T_old and T_new, at the two ends of the
-step. Ky and Fy go with T_half, and so does the source.
+If an edge or a source changes in time, Kx and Fx are taken at the start of the step in the first
+equation, and at its end in the second. Ky and Fy are the means of their old and new values, and Fy
+includes the source. `EdgeCorrection` then adds a small term, which you can skip on a first reading.
 
 Its twin in `pdelib.plain` is `adi_step`.
 """
@@ -50,7 +51,7 @@ def adi(
 
     It is second order in time and space, stable for any step, and solves only tridiagonal
     systems. The options are those of :func:`~pdelib.theta_method`.
-    Cutouts must follow the grid lines.
+    The edges of any cutouts must follow the grid lines.
 
     Examples
     --------
@@ -67,24 +68,24 @@ def adi(
     if not balance.follows_grid_lines:
         raise ProblemError("adi needs cutouts that follow the grid lines. Use crank_nicolson.")
     run = Run(Solution, balance, schedule, initial_edges, RINGING)
-    x, y = Direction(balance, axis=0), Direction(balance, axis=1)
+    x, y = Direction(balance, axis=0), Direction(balance, axis=1)  # each has its own K and F
+    correction = EdgeCorrection(balance, y)
     M = balance.among_free(balance.mass())
 
-    @lru_cache(maxsize=1)  # made again only if the step, or the h of a convective edge, changes
+    @lru_cache(maxsize=1)  # made again only if the step, or the loss through an edge, changes
     def matrices(h: float, t_old: float, t_new: float) -> tuple[Matrix, ...]:
         """Return the two right-hand sides' matrices, and the two left sides ready to solve."""
         Ky = (y.K(t_old) + y.K(t_new)) / 2
         solve_y = factor(M + h * Ky)  # the nodes are numbered along the lines of y already
-        solve_x = _factor_in(balance.order, M + h * x.K(t_new))
+        solve_x = _factor_in(balance.order, M + h * x.K(t_new))  # that order runs along x
         return M - h * x.K(t_old), M - h * Ky, solve_y, solve_x
 
     @lru_cache(maxsize=1)
     def loads(step: Step) -> tuple[Array, Array]:
         """Return ``h (Fx + Fy)`` for the first half step, and for the second."""
         dt, t_old, t_new, _ = step
-        fixed_old = run.at_start(0.0, step)  # the fixed temperatures, with 0 at the free nodes
-        fixed_new = balance.complete(0.0, t_new)
-        Fy = (y.F(t_old, fixed_old) + y.F(t_new, fixed_new)) / 2 + y.half_step_correction(step)
+        fixed_old, fixed_new = run.fixed_parts(step)
+        Fy = (y.F(t_old, fixed_old) + y.F(t_new, fixed_new)) / 2 + correction(step)
         Fy += (balance.source(t_old) + balance.source(t_new)) / 2
         first = x.F(t_old, fixed_old) + Fy
         second = x.F(t_new, fixed_new) + Fy
@@ -118,62 +119,87 @@ class Direction:
 
     def K(self, t: float) -> Matrix:
         """Return the free nodes' conductances, and the losses through edges that face this way."""
-        return self.balance.among_free(self.conduction + sparse.diags_array(self._edges(LOSS, t)))
+        return self.balance.among_free(
+            self.conduction + sparse.diags_array(self.through_edges(LOSS, t))
+        )
 
     def F(self, t: float, fixed: Array) -> Array:
         """Return the heat that comes from those edges, and from the `fixed` temperatures."""
-        return self._edges(GAIN, t) - self.conduction @ fixed
+        return self.through_edges(GAIN, t) - self.conduction @ fixed
 
-    def _edges(self, row: int, t: float) -> Array:
-        """Return each node's gain or loss through the edges that face along this axis."""
+    def through_edges(self, part: int, t: float) -> Array:
+        """Return each node's GAIN or LOSS through the edges that face along this axis.
+
+        An edge lets in the heat ``gain - loss * T``. Its gain belongs to F, and its loss to K.
+        """
         total = np.zeros(self.balance.size)
         for edge in self.balance.boundaries:
-            total += edge.on.vector(edge(t)[row] * edge.faces.normal[:, self.axis] ** 2)
+            faces_this_way = edge.faces.normal[:, self.axis] != 0
+            total += edge.on.vector(edge(t)[part] * faces_this_way)
         return total
 
-    def half_step_correction(self, step: Step) -> Array:
-        """Return what to add to Fy, if the top or bottom edge changes in time.
 
-        Subtracting the two equations of the step gives
+class EdgeCorrection:
+    """What to add to Fy, if the top or bottom edge changes in time.
 
-            T_half = (T_old + T_new) / 2 + h Kx (T_new - T_old) / (2 M)
+    T_half is not simply the mean of T_old and T_new. Away from the left and right edges,
+    subtracting the two equations of the step gives
 
-        The temperature or the slope that those edges state must obey that too. The mean alone
-        leaves an error there that is many times that of the method itself.
-        """
-        balance = self.balance
+        T_half = (T_old + T_new) / 2 + h / 2 * (Kx / M) (T_new - T_old)
+
+    The temperature or slope that we give the top and bottom edges at the half step must obey that
+    too. Without the last term, the error there is many times that of the method itself.
+    """
+
+    def __init__(self, balance: Balance, y: Direction) -> None:
+        self.balance = balance
+        self.y = y
+
+    def __call__(self, step: Step) -> Array:
+        balance, y = self.balance, self.y
         dt, t_old, t_new, _ = step
         heat = np.zeros(balance.size)
-        if balance.fixed_values.in_time:
+        if balance.fixed_values.in_time:  # the last term moves a fixed edge, which conducts inwards
             rise = balance.complete(0.0, t_new) - balance.complete(0.0, t_old)
-            heat -= self.conduction @ (self._along_fixed @ rise)
-        if any(edge.in_time for edge in balance.boundaries):
-            heat += self._along_gains @ (self._edges(GAIN, t_new) - self._edges(GAIN, t_old))
-        return dt / 4 * heat
+            heat -= y.conduction @ (self._on_fixed_edges @ rise)
+        if any(edge.in_time for edge in balance.boundaries):  # it adds to any other edge's gain
+            rise = y.through_edges(GAIN, t_new) - y.through_edges(GAIN, t_old)
+            heat += self._on_other_edges @ rise
+        return dt / 4 * heat  # which is h / 2
 
     @cached_property
-    def _along_fixed(self) -> Matrix:
+    def _on_fixed_edges(self) -> Matrix:
+        """Kx / M, for the temperatures along the fixed edges."""
         return self._along(self.balance.fixed)
 
     @cached_property
-    def _along_gains(self) -> Matrix:
-        """The same for a gain, which is a slope times k' A."""
+    def _on_other_edges(self) -> Matrix:
+        """Kx / M, for the gains along the other edges.
+
+        A gain is a slope times k' A, the conductivity times the area. So divide by k' A, apply
+        Kx / M to the slope, and multiply again.
+        """
         balance = self.balance
         nodes = [edge.faces.nodes[edge.faces.normal[:, 1] != 0] for edge in balance.boundaries]
-        k_prime_area = np.resize(balance.k_prime_area(1).sum(axis=0), balance.size) + 1e-300
+        k_prime_area = np.resize(balance.k_prime_area(1).sum(axis=0), balance.size)
+        k_prime_area += 1e-300  # it is 0 outside the material
         along = self._along(np.concatenate(nodes))
         return sparse.diags_array(k_prime_area) @ along @ sparse.diags_array(1 / k_prime_area)
 
     def _along(self, nodes: Indices) -> Matrix:
-        """Return Kx / M along rows of these nodes. The end of a row borrows from its neighbour."""
+        """Return Kx / M for nodes that lie in level lines, such as ``a - b - c - d``.
+
+        That is a second difference, so it needs a neighbour on each side. The end a has only one,
+        so it uses the matrix row of b. Likewise, d uses that of c.
+        """
         balance = self.balance
-        to = balance.grid.links[0].to
+        neighbour = balance.grid.links[0].to  # to the left of each node, and to its right
         row = np.arange(balance.size)
         among = np.isin(row, nodes)
-        linked = (balance.k_prime_area(0) > 0) & among[to] & among[: balance.grid.count]
+        linked = (balance.k_prime_area(0) > 0) & among[neighbour] & among[: balance.grid.count]
+        inner = np.isin(row, np.flatnonzero(linked.all(axis=0)))
         for side in (0, 1):
             ends = np.flatnonzero(linked[side] & ~linked[1 - side])
-            row[ends] = to[side, ends]
-        inner = np.isin(np.arange(balance.size), np.flatnonzero(linked.all(axis=0)))
+            row[ends] = neighbour[side, ends]
         scale = sparse.diags_array(inner / balance.capacity(), format="csr")
         return (scale @ balance.conduction_along(0))[row]

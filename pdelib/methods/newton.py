@@ -21,6 +21,7 @@ SMALL = 1e-7  # a change below this share is either the last but one, or only ro
 NEAR = 0.03  # a change below this share of the range of T shows that the answer is near
 
 
+@np.errstate(over="ignore", invalid="ignore")  # a temperature that runs away is refused below
 def newton(
     system: System,
     T: Array,

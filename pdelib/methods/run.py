@@ -97,11 +97,18 @@ class Run(Generic[Kind]):
             self.before, self.after = times_beside(schedule.levels, system.in_time).tolist()
 
     def at_start(self, T: Array | float, step: Step) -> Array:
-        """Return the temperatures of all nodes at the start of a step, given the free ones."""
+        """Return the temperatures of all nodes at the start of a step, given the free ones.
+
+        On the first step, a fixed edge may take the mean of its value and the initial value.
+        """
         state = self.system.complete(T, step.start)
         if step.first and self._initial_edges is not None:
             state[self.system.fixed] = (state[self.system.fixed] + self._initial_edges) / 2
         return state
+
+    def fixed_parts(self, step: Step) -> tuple[Array, Array]:
+        """Return the fixed temperatures at both ends of a step, with 0 at the free nodes."""
+        return self.at_start(0.0, step), self.system.complete(0.0, step.end)
 
     def __iter__(self) -> Iterator[Step]:
         for n, (dt, slot) in enumerate(self.schedule):

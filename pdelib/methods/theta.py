@@ -1,17 +1,21 @@
 """The explicit, implicit and Crank-Nicolson methods: three members of one family.
 
-The heat balances of all the nodes are ``M dT/dt + K T = F``. M holds the heat capacities, K the
-conductances, and F the heat that sources and edges supply. The theta method takes ``K T - F`` as
-a weighted mean of its old and new values:
+The heat balances of all the nodes are ``M dT/dt + K T = F``. M (the mass) holds the heat
+capacities, K (the stiffness) the conductances, and F (the load) the heat that sources and edges
+supply. The theta method takes ``K T - F`` as a weighted mean of its old and new values:
 
-    M (T_new - T_old) / dt + theta (K T - F)_new + (1 - theta) (K T - F)_old = 0
+    M (T_new - T_old) + theta dt (K T - F)_new + (1 - theta) dt (K T - F)_old = 0           (1)
 
 theta = 0 is the explicit method, 1 the implicit method, and 1/2 Crank-Nicolson. If the problem is
-linear, that rearranges to the equation that `linear_step` solves:
+linear, that rearranges to
 
-    (M + theta dt K) T_new = (M - (1 - theta) dt K) T_old + dt (theta F_new + (1 - theta) F_old)
+    (M + theta dt K) T_new = (M - (1 - theta) dt K) T_old + dt (theta F_new + (1 - theta) F_old) (2)
 
-Its twins in `pdelib.plain` are `explicit_step`, `implicit_step` and `crank_nicolson_step`.
+On a plain rod, a row of ``dt K / M`` is ``lam * (-1, 2, -1)``, where ``lam = k dt / dx**2``. So
+with theta = 0, equation (2) is ``T_new[i] = T[i] + lam * (T[i+1] - 2 T[i] + T[i-1])``.
+
+Read `march` for the loop over the steps, and then `linear_step`. The same methods as simple loops,
+their twins in `pdelib.plain`, are `explicit_step`, `implicit_step` and `crank_nicolson_step`.
 """
 
 from collections.abc import Callable
@@ -43,72 +47,18 @@ RINGING = (
 )
 
 
-def linear_step(run: Run) -> Advance:
-    """Return the step of a linear problem. What it prepares is kept until something changes."""
-    system = run.system
-    free = system.free  # the nodes that no fixed edge holds
-    M, K, F = system.mass(), system.stiffness, system.load  # K and F are functions of the time
-
-    @lru_cache(maxsize=1)
-    def matrices(theta: float, dt: float, t_old: float, t_new: float) -> tuple[Matrix, ...]:
-        """Return the free nodes' rows of both sides, and the ways to multiply and to solve."""
-        left = (M + theta * dt * K(t_new))[free]
-        right = (M - (1 - theta) * dt * K(t_old))[free]
-        return left, right, product(right[:, free]), system.factor(left[:, free])
-
-    @lru_cache(maxsize=1)
-    def prepare(theta: float, step: Step) -> tuple[Solver, Solver, Array]:
-        """Gather what is known on the right: the load, and the fixed nodes' terms of both sides."""
-        dt, t_old, t_new, _ = step
-        times = (t_old, t_new) if system.stiffness_varies else (0.0, 0.0)
-        left, right, multiply, solve = matrices(theta, dt, *times)
-        load = dt * (theta * F(t_new) + (1 - theta) * F(t_old))[free]
-        fixed_old = run.at_start(0.0, step)  # the fixed temperatures, with 0 at the free nodes
-        fixed_new = system.complete(0.0, t_new)
-        return solve, multiply, load + right @ fixed_old - left @ fixed_new
-
-    def advance(T_old: Array, theta: float, step: Step) -> Array:
-        solve, multiply, known = prepare(theta, step)
-        return solve(multiply(T_old) + known)
-
-    return advance
-
-
-def nonlinear_step(run: Run, check: StepCheck | None) -> Advance:
-    """Return the step of a nonlinear problem: the first equation, solved by Newton's method."""
-    system = run.system
-
-    def advance(free_T: Array, theta: float, step: Step) -> Array:
-        dt, t_old, t_new, _ = step
-        T_old = run.at_start(free_T, step)
-        if check:
-            check(t_old, T_old)
-        old_part = (1 - theta) * dt * system.residual(t_old, T_old) if theta < 1 else 0
-
-        def equations(T: Array, far: bool) -> tuple[Array, list[Entries]]:
-            """Return the equation's left side, times dt, and the parts of its Jacobian."""
-            stored, mass = system.stored(T_old, T)
-            if not theta:
-                return stored + old_part, [mass]
-            new_part = theta * dt * system.residual(t_new, T)
-            parts = [(i, j, theta * dt * v) for i, j, v in system.derivatives(t_new, T, far)]
-            return stored + new_part + old_part, [mass, *parts]
-
-        guess = system.complete(free_T, t_new)
-        T_new, errors = newton(system, guess, equations, (1, theta * dt), "Use a smaller dt.")
-        run.errors += errors
-        return T_new[system.free]
-
-    return advance
-
-
 def march(run: Run[Kind], theta: float, damping_steps: int) -> Kind:
-    """Take all the steps. Each of the first `damping_steps` is two fully implicit half steps."""
+    """Take all the steps. The `run` supplies them, and keeps the results.
+
+    Each of the first `damping_steps` is two fully implicit half steps. That prevents *ringing*:
+    an error that changes its sign at every step.
+    """
     damping_steps = count(damping_steps, "damping_steps", 0)
     check = None
-    if theta < 0.5:  # then the step has a limit, 1 / (1 - 2 theta) times the explicit method's
+    if theta < 0.5:  # then the step has a limit, `reach` times the explicit method's
         schedule = run.schedule
-        check = StepCheck(run.system, schedule.dt, schedule.t_end, 1 / (1 - 2 * theta), theta == 0)
+        reach = 1 / (1 - 2 * theta)
+        check = StepCheck(run.system, schedule.dt, schedule.t_end, reach, euler=theta == 0)
     advance = nonlinear_step(run, check) if run.system.nonlinear else linear_step(run)
 
     T = run.start
@@ -122,7 +72,82 @@ def march(run: Run[Kind], theta: float, damping_steps: int) -> Kind:
                 T = advance(T, theta, step)
             run.keep(T)
     run.unstable = bool(check and check.warned)
+    # The guards need the weights that the load has at the start, middle and end of a step.
     return run.solution(weights=(1 - theta, 0, theta))
+
+
+def linear_step(run: Run) -> Advance:
+    """Return the function that solves equation (2), ``left @ T_new = right @ T_old + load``.
+
+    Only the free nodes are unknown: those that are not on a fixed edge. So keep only their rows,
+    and split each T into its free part and its fixed part, which is known:
+
+        left @ free_new = right @ free_old + (load + right @ fixed_old - left @ fixed_new)
+
+    The last result of `matrices` and of `prepare` is kept, so most steps only multiply and solve.
+    """
+    system = run.system
+    free = system.free
+    M, K, F = system.mass(), system.stiffness, system.load  # K and F are functions of the time
+
+    def advance(free_old: Array, theta: float, step: Step) -> Array:
+        solve_left, times_right, known = prepare(theta, step)
+        return solve_left(times_right(free_old) + known)
+
+    @lru_cache(maxsize=1)
+    def prepare(theta: float, step: Step) -> tuple[Solver, Solver, Array]:
+        """Work out the known part, which is in brackets above."""
+        dt, t_old, t_new, _ = step
+        # Unless an edge's h changes in time, K is the same at any time, and needs factoring once.
+        times = (t_old, t_new) if system.stiffness_varies else (0.0, 0.0)
+        left, right, solve_left, times_right = matrices(theta, dt, *times)
+        load = dt * (theta * F(t_new) + (1 - theta) * F(t_old))[free]
+        fixed_old, fixed_new = run.fixed_parts(step)
+        return solve_left, times_right, load + right @ fixed_old - left @ fixed_new
+
+    @lru_cache(maxsize=1)
+    def matrices(theta: float, dt: float, t_old: float, t_new: float) -> tuple[Matrix, ...]:
+        """Return both sides, and the functions that solve and multiply with their free columns."""
+        left = (M + theta * dt * K(t_new))[free]
+        right = (M - (1 - theta) * dt * K(t_old))[free]
+        return left, right, system.factor(left[:, free]), product(right[:, free])
+
+    return advance
+
+
+def nonlinear_step(run: Run, check: StepCheck | None) -> Advance:
+    """Return the function that solves equation (1) by Newton's method.
+
+    In the code, `stored` is its first term, and the system's `residual` is ``K T - F``.
+    """
+    system = run.system
+
+    def advance(free_T: Array, theta: float, step: Step) -> Array:
+        dt, t_old, t_new, _ = step
+        T_old = run.at_start(free_T, step)
+        if check:
+            check(t_old, T_old)
+        old_part = (1 - theta) * dt * system.residual(t_old, T_old) if theta < 1 else 0
+
+        def equations(T: Array, far: bool) -> tuple[Array, list[Entries]]:
+            """Return the left side, and its derivatives as lists of rows, columns and values.
+
+            `far` says that T is still far from the answer.
+            """
+            stored, mass = system.stored(T_old, T)
+            if not theta:
+                return stored + old_part, [mass]
+            new_part = theta * dt * system.residual(t_new, T)
+            parts = [(i, j, theta * dt * v) for i, j, v in system.derivatives(t_new, T, far)]
+            return stored + new_part + old_part, [mass, *parts]
+
+        guess = system.complete(free_T, t_new)
+        weights = 1, theta * dt  # of the heat that is stored, and of that which is conducted
+        T_new, errors = newton(system, guess, equations, weights, "Use a smaller dt.")
+        run.errors += errors
+        return T_new[system.free]
+
+    return advance
 
 
 def checked_theta(theta: object) -> float:
@@ -173,7 +198,7 @@ def theta_method(
     problem.require_storage()
     theta = checked_theta(theta)
     schedule = Schedule(dt, t_end, times, save_every, problem.nodes)
-    if theta > 0 or damping_steps:
+    if theta > 0 or damping_steps:  # refuse a grid whose factored matrix would not fit in memory
         limit_factor(problem.nodes, problem.dimensions, "Use a larger dx, or adi.")
     ringing = RINGING if 0 < theta < 1 else ""
     run = Run(Solution, balance_of(problem), schedule, initial_edges, ringing)

@@ -300,11 +300,12 @@ class System(ABC):
     @cached_property
     def typical(self) -> Array:
         """A temperature that the material is likely to meet, and at which it is defined."""
-        formulas = self._properties
         known = self.surroundings(), self.fixed_values(), self._initial_at_nodes()[self.free]
         guesses = [(T.min() + T.max()) / 2 for T in known if len(T)] or [0.0]
         for T in (*guesses, *np.geomspace(1, 1e4, 41)):  # a table may cover none of the guesses
-            if all(f.in_space or f.probe([np.zeros(())], T=T) is not None for f in formulas):
+            if all(
+                f.in_space or f.probe([np.zeros(())], T=T) is not None for f in self._properties
+            ):
                 return np.array(T)
         return np.array(guesses[0])
 
