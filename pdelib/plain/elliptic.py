@@ -124,7 +124,7 @@ def liebmann(
 
     Starting from a copy of `T`, sweep until every node has
 
-        |(new - old) / new| × 100 < tol_percent
+        ``|(new - old) / new|`` × 100 < tol_percent
 
     If the last change is not below `tol_percent`, the method gave up after `max_sweeps`. That can
     happen where the answer at a node is 0. On a fine grid the error is far larger than the change.
