@@ -36,7 +36,7 @@ def classify(A: float, B: float, C: float) -> str:
         raise ProblemError("A, B and C are all 0, so the equation is not of second order.")
     square = (B / scale) ** 2  # scaled, so that it cannot overflow
     product = 4 * (A / scale) * (C / scale)
-    if abs(square - product) <= 1e-14 * square:
+    if abs(square - product) <= 1e-14 * square:  # a few dozen roundings
         return "parabolic"
     return "hyperbolic" if square > product else "elliptic"
 
@@ -126,10 +126,8 @@ def _stated_temperatures(problem: Rod | Plate, method: str) -> list[Any]:
     problem.require_linear(method)
     edges = [getattr(getattr(problem, side), "value", None) for side in problem.sides]
     temperatures = [problem.initial, *edges]
-    material = [
-        s.value for s in problem.stated("conductivity", "diffusivity", "capacity", "source")
-    ]
-    uniform = all(isinstance(value, float) for value in temperatures + material)
+    stated = problem.stated("conductivity", "diffusivity", "capacity", "source")
+    uniform = all(isinstance(value, float) for value in temperatures + [s.value for s in stated])
     extras = problem.regions or problem.cutouts or problem.power or problem.has_transport
     if not uniform or extras or problem.source != 0:
         raise ProblemError(
@@ -172,6 +170,7 @@ def stable_dt(problem: Rod | Plate) -> float:
     if balance.nonlinear:
         start = balance.complete(balance.initial()[balance.free])
         met = np.r_[start[balance.free], balance.surroundings()]
+        # The limit changes smoothly with T, so a few dozen samples find its least.
         fields = [*map(balance.uniform, np.linspace(met.min(), met.max(), 33))]
         with suppress(ProblemError):  # a source or a flux can take it further
             fields += [*np.linspace(start, by_newton(balance)[0], 17)]
@@ -196,6 +195,7 @@ def amplification(lam: ArrayLike, phase: ArrayLike = np.pi, theta: float = 0.0) 
     (-2.0, 0.25)
     """
     theta = checked_theta(theta)
-    decay = 4 * array(lam, "lam") * np.sin(array(phase, "phase") / 2) ** 2
+    lam, phase = broadcast(lam=lam, phase=phase)
+    decay = 4 * lam * np.sin(phase / 2) ** 2
     factor = (1 - (1 - theta) * decay) / (1 + theta * decay)
     return factor if factor.ndim else float(factor)

@@ -1,10 +1,11 @@
 """Checks on the numbers that users pass in."""
 
 import reprlib
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Sequence
 from typing import SupportsFloat
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from pdelib.errors import ProblemError
 from pdelib.kinds import Array, Mask
@@ -67,9 +68,8 @@ def count(value: object, name: str, least: int = 1) -> int:
     return int(result)
 
 
-def choice(value: object, name: str, options: Iterable[str]) -> str:
+def choice(value: object, name: str, options: Collection[str]) -> str:
     """Return `value` if it is one of the words in `options`."""
-    options = list(options)
     if not isinstance(value, str) or value not in options:
         listed = ", ".join(map(repr, options))
         raise ProblemError(f"{name} must be one of {listed}, not {reprlib.repr(value)}.")
@@ -87,10 +87,8 @@ def masked_array(value: object, name: str) -> Array:
         result = np.array(value)
     except ValueError:
         raise ProblemError(f"{name} has rows of different lengths. Make them equal.") from None
-    if result.dtype == object and result.ndim and all(hasattr(v, "__float__") for v in result.flat):
+    if result.dtype == object and all(hasattr(v, "__float__") for v in result.flat):  # as Fraction
         result = np.reshape([number(v, f"Each entry of {name}") for v in result.flat], result.shape)
-    if result.dtype == object and isinstance(value, SupportsFloat) and not result.ndim:
-        result = np.array(number(value, name))
     if result.dtype.kind not in "iuf":
         raise ProblemError(f"{name} must hold numbers only, not {reprlib.repr(value)}.")
     result = result.astype(float, copy=False)
@@ -135,6 +133,15 @@ def coordinates(dimensions: int, x: object, y: object = None, z: object = None) 
     if "".join(given) != names:
         raise ProblemError(f"A point here needs {' and '.join(names)}, and no other coordinate.")
     return broadcast(**given)
+
+
+def within(axes: Iterable[Array], point: Sequence[ArrayLike]) -> Mask:
+    """Say which points lie between the ends of these axes, given their x, y and z."""
+    inside = np.ones(np.broadcast(*point).shape, dtype=bool)
+    for x, nodes in zip(map(np.asarray, point), axes, strict=False):
+        tol = ROUNDING * (nodes[-1] - nodes[0])
+        inside &= (x >= nodes[0] - tol) & (x <= nodes[-1] + tol)
+    return inside
 
 
 def require_inside(inside: Mask, point: list[Array]) -> None:

@@ -38,7 +38,7 @@ def checked(value: object, name: str, variables: Sequence[str] = "xyzrt") -> Val
     if not callable(value):
         return number(value, name)
     for p in parameters(value, name):
-        if p.name not in variables and (p.default is p.empty or p.name == "t"):
+        if p.name not in set(variables) and (p.default is p.empty or p.name == "t"):
             raise ProblemError(
                 f"{name} is a function of '{p.name}', but here it can depend only on "
                 f"{', '.join(variables)}. "
@@ -104,9 +104,8 @@ class Formula:
 
     def arguments(self, points: Points, t: float | Array = 0.0, T: Array | None = None) -> list:
         """Return those of the coordinates, t and T that the function asks for, in its order."""
-        known = dict(
-            zip("xyz", points, strict=False), r=points[0], t=t, T=self.usual_T if T is None else T
-        )
+        T = self.usual_T if T is None else T
+        known = dict(zip("xyz", points, strict=False), r=points[0], t=t, T=T)
         return [known[variable] for variable in self.variables]
 
     def evaluate(self, arguments: list[Any]) -> Any:

@@ -5,7 +5,7 @@ import html
 import io
 import json
 from bisect import bisect_left
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from importlib.resources import files
 from itertools import pairwise
@@ -24,7 +24,7 @@ from matplotlib.quiver import Quiver
 from PIL import Image
 
 from pdelib.checks import count, number, positive
-from pdelib.display.plots import axes_or_new
+from pdelib.display.plots import axes_or_new, scale_ends
 from pdelib.display.records import History
 from pdelib.display.tables import thinned
 from pdelib.errors import ProblemError
@@ -51,13 +51,13 @@ class Animation(FuncAnimation):
         self,
         ax: Axes | None,
         draw: Callable[[Axes, int, bool], None],
-        titles: Sequence[str],
+        titles: list[str],
         alt: str,
         fps: float,
         arrows: bool,
     ) -> None:
         self.ax = axes_or_new(ax)
-        self.titles = list(titles)
+        self.titles = titles
         self._alt = alt
         self._draw = draw
         self._fps = fps
@@ -109,7 +109,7 @@ class Animation(FuncAnimation):
         if n or not self._arrow_scale:
             self._arrow_scale = max(self._arrow_scale, own)
         arrows.scale = self._arrow_scale
-        arrows.set_visible(own <= 1.5 * self._arrow_scale)
+        arrows.set_visible(own <= 1.5 * self._arrow_scale)  # longer ones would cross each other
 
     def save(self, filename: str | Path, writer: Any = None, *args: Any, **options: Any) -> None:
         """Write a file. A ``.gif`` needs nothing more; a video such as ``.mp4`` needs ffmpeg.
@@ -209,10 +209,7 @@ def animate(
             titles[n] += ", off the scale"
     if overflows:
         titles[-1] = f"{history.title(last)}, after which it overflows"
-    low = min(low, np.inf if vmax is None else vmax) if vmin is None else vmin
-    high = max(high, low) if vmax is None else vmax
-    if low > high:
-        raise ProblemError(f"vmin={low:g} is above vmax={high:g}. Swap them.")
+    low, high = scale_ends(low, high, vmin, vmax)
 
     along_x = subject in ("rod", "string")
     if along_x and "c" not in options:
@@ -241,12 +238,11 @@ def _before_growth(values: Array, inside: Mask, low: float, high: float) -> tupl
     The errors take over from the step that changes least, so the scale fits the run up to there,
     with as much room again above and below.
     """
-    changes = np.array([abs(b - a)[inside].max() for a, b in pairwise(values)])
-    if not changes.any():
-        return low, high
-    calm = values[: np.argmin(np.where(changes > 0, changes, np.inf)) + 1]
+    # A step that changes nothing is passed over. A run that overflows at once has no steps.
+    changes = [abs(b - a)[inside].max() or np.inf for a, b in pairwise(values)] or [np.inf]
+    calm = values[: np.argmin(changes) + 1]
     least, most = float(np.nanmin(calm)), float(np.nanmax(calm))
-    room = most - least or float(changes[changes > 0].min())
+    room = most - least or min(changes)
     if high - low <= FLATTENS * room:
         return low, high
     return max(low, least - room), min(high, most + room)

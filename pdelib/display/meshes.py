@@ -1,6 +1,7 @@
 """Pictures of meshes."""
 
 from collections.abc import Mapping, Sequence
+from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -46,25 +47,27 @@ def plot_mesh(
     if numbers:
         require_legible(len(triangles), COARSER)
     ax = axes_or_new(ax)
+    x, y = nodes.T
     corners = nodes[triangles]
     key = []
     ax.add_collection(PolyCollection(list(corners), facecolors=TINTS[0], linewidths=0))
-    for n, (name, cells) in enumerate(regions.items() if len(regions) > 1 else ()):
-        tint = PolyCollection(list(corners[cells]), facecolors=TINTS[n % 5], linewidths=0)
-        key.append((ax.add_collection(tint), name))
-    _draw_sides(ax, nodes[:, 0], nodes[:, 1], triangles, GREY)
+    if len(regions) > 1:
+        for (name, cells), colour in zip(regions.items(), cycle(TINTS)):
+            tint = PolyCollection(list(corners[cells]), facecolors=colour, linewidths=0)
+            key.append((ax.add_collection(tint), name))
+    _draw_sides(ax, x, y, triangles, GREY)
     draw_lines(ax, nodes[boundary], color=INK, linewidth=1.2)
     if names:
-        for n, (name, pairs) in enumerate(edges.items()):
-            lines = draw_lines(ax, nodes[pairs], color=EDGE_COLOURS[n % 7], linewidth=2.5)
+        for (name, pairs), colour in zip(edges.items(), cycle(EDGE_COLOURS)):
+            lines = draw_lines(ax, nodes[pairs], color=colour, linewidth=2.5)
             key.append((lines, name))
         _draw_key(ax, key)
     if numbers:
         ring = {"boxstyle": "circle,pad=0.25", "facecolor": "white", "edgecolor": INK}
         for n in np.unique(triangles):
-            ax.text(nodes[n, 0], nodes[n, 1], str(n), bbox=ring, zorder=5, **TEXT)
-        for n, (x, y) in enumerate(corners.mean(axis=1)):
-            ax.text(x, y, str(n), style="italic", zorder=5, **TEXT).set_color(BLUE)
+            ax.text(x[n], y[n], str(n), bbox=ring, zorder=5, **TEXT)
+        for n, (x_centre, y_centre) in enumerate(corners.mean(axis=1)):
+            ax.text(x_centre, y_centre, str(n), style="italic", zorder=5, **TEXT).set_color(BLUE)
     _fit(ax, "x")
     return ax
 
@@ -90,9 +93,8 @@ def plot_on_mesh(
     if isinstance(sketch, MeshSketch):
         _draw_edges(ax, sketch, conditions)
     else:
-        draw_outline(
-            ax, sketch, conditions, NEAR if labelled is None or sketch.all_fixed else CLEAR
-        )
+        gap = NEAR if labelled is None or sketch.all_fixed else CLEAR
+        draw_outline(ax, sketch, conditions, gap)
     if arrows:
         draw_arrows(ax, *arrows)
     for n in np.flatnonzero(labelled):  # type: ignore[arg-type]

@@ -187,9 +187,8 @@ def draw_outline(ax: Axes, sketch: Sketch, labelled: bool, gap: float) -> None:
     for edge in sketch.edges:
         draw_lines(ax, edge.lines, **pen(edge.kind))
         if labelled and edge.label:
-            _write(
-                ax, edge.label, edge.at, gap * edge.away, rotation=edge.rotation, zorder=6, **HALO
-            )
+            away = gap * edge.away
+            _write(ax, edge.label, edge.at, away, rotation=edge.rotation, zorder=6, **HALO)
     margin = max(np.ptp(sketch.x), np.ptp(sketch.y)) * (0.009 * gap if labelled else 0.02)
     ax.set_xlim(sketch.x[0] - margin, sketch.x[-1] + margin)
     ax.set_ylim(sketch.y[0] - margin, sketch.y[-1] + margin)

@@ -14,7 +14,7 @@ from matplotlib.ticker import MaxNLocator
 from matplotlib.tri import Triangulation
 from numpy.typing import ArrayLike
 
-from pdelib.checks import increasing
+from pdelib.checks import ROUNDING, increasing
 from pdelib.display.records import Keywords
 from pdelib.errors import ProblemError
 from pdelib.kinds import Array, Indices
@@ -27,9 +27,9 @@ HALO: Keywords = {"path_effects": [patheffects.withStroke(linewidth=2.5, foregro
 TEXT: Keywords = {"ha": "center", "va": "center", "fontsize": "small", "color": INK}
 MOST_LABELS = 400  # twenty each way fill a picture
 MOST_MARKERS = 30  # more would hide the line
-ARROWS_ACROSS = (
-    12.999  # the picture is cut into 13 squares each way, and each has one arrow at most
-)
+# The picture is cut into 13 squares each way, and each has one arrow at most. A little under 13
+# keeps the farthest point in the last square.
+ARROWS_ACROSS = 12.999
 
 
 def axes_or_new(ax: Axes | None) -> Axes:
@@ -102,7 +102,7 @@ def draw_field(
         raise ProblemError("These temperatures have overflowed. Plot an earlier time, or lower dt.")
     scale = _scale(values, vmin, vmax, levels)
     # Values beyond the scale take the colour at its end.
-    margin = 1e-9 * (scale[-1] - scale[0])
+    margin = ROUNDING * (scale[-1] - scale[0])
     values = np.clip(values, scale[0] + margin, scale[-1] - margin)
     filled: ContourSet
     if values.ndim == 2:
@@ -117,22 +117,31 @@ def draw_field(
     return filled
 
 
-def _scale(values: Array, vmin: float | None, vmax: float | None, levels: ArrayLike) -> Array:
-    """Return the values at which the colour changes. `levels` lists them, or says how many."""
+def scale_ends(
+    low: float, high: float, vmin: float | None, vmax: float | None
+) -> tuple[float, float]:
+    """Return the ends of a scale for values from `low` to `high`, unless the user chose them."""
     if vmin is not None and vmax is not None and vmin > vmax:
         raise ProblemError(f"vmin={vmin:g} is above vmax={vmax:g}. Swap them.")
+    if vmin is not None:
+        low, high = vmin, max(high, vmin)
+    if vmax is not None:
+        low, high = min(low, vmax), vmax
+    return low, high
+
+
+def _scale(values: Array, vmin: float | None, vmax: float | None, levels: ArrayLike) -> Array:
+    """Return the values at which the colour changes. `levels` lists them, or says how many."""
+    low, high = map(float, scale_ends(values.min(), values.max(), vmin, vmax))
     if np.ndim(levels) > 0:
         return increasing(levels, "levels")
-    shown = values.clip(-np.inf if vmin is None else vmin, vmax)
-    low = float(shown.min() if vmin is None else vmin)
-    high = float(shown.max() if vmax is None else vmax)
-    if high - low <= 1e-9 * max(abs(low), abs(high)):
+    if high - low <= ROUNDING * max(abs(low), abs(high)):  # a uniform field still needs a scale
         low, high = low - 0.5, low + 0.5
-    nice = MaxNLocator(np.asarray(levels).item(), steps=[1, 2, 2.5, 5, 10]).tick_values(low, high)
-    chosen = (vmin, vmax) != (None, None)  # then the scale ends exactly there
-    return increasing(
-        np.union1d(np.clip(nice, low, high), [low, high]) if chosen else nice, "levels"
-    )
+    locator = MaxNLocator(np.asarray(levels).item(), steps=[1, 2, 2.5, 5, 10])
+    nice: ArrayLike = locator.tick_values(low, high)
+    if (vmin, vmax) != (None, None):  # the scale ends exactly where the user said
+        nice = np.union1d(np.clip(nice, low, high), [low, high])
+    return increasing(nice, "levels")
 
 
 def draw_arrows(ax: Axes, x: Array, y: Array, qx: Array, qy: Array) -> None:

@@ -34,10 +34,10 @@ class Table:
             return "".join(f'<{tag}{scope} style="{style}">{escape(s)}</{tag}>' for s in texts)
 
         head = cells("th", self.header, ' scope="col"')
-        labels = (cells("th", row[:1], ' scope="row"') for row in self.rows)
-        body = "".join(
-            f"<tr>{a}{cells('td', r[1:])}</tr>" for a, r in zip(labels, self.rows, strict=True)
-        )
+        body = ""
+        for row in self.rows:
+            label = cells("th", row[:1], ' scope="row"')
+            body += f"<tr>{label}{cells('td', row[1:])}</tr>"
         note = f"<caption>{escape(self.note)}</caption>" if self.note else ""
         return (
             '<div style="overflow-x:auto" tabindex="0"><table class="dataframe">'

@@ -5,6 +5,7 @@ A shape only has to say which points it contains, and to list curves that includ
 """
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -13,7 +14,7 @@ import numpy as np
 from pdelib.checks import array, number, positive
 from pdelib.errors import ProblemError
 from pdelib.geometry.curves import Arc, Curve, Line, as_complex, cross, norm
-from pdelib.kinds import Array, Mask
+from pdelib.kinds import Array, Indices, Mask
 
 NEGLIGIBLE = 1e-12  # a length below this share of a polygon's size is rounding error
 
@@ -57,6 +58,14 @@ def as_shape(value: object, name: str) -> Shape:
     if not isinstance(value, Shape):
         raise ProblemError(f"{name} must be a Rectangle, Circle or Polygon, not {value!r}.")
     return value
+
+
+def last_holding(shapes: Iterable[Shape], points: Array) -> Indices:
+    """Return the number of the last shape that holds each point, counting from 1, or 0 for none."""
+    last = np.zeros(points.shape[:-1], int)
+    for n, shape in enumerate(shapes, start=1):
+        last[shape.contains(*points.T).T] = n
+    return last
 
 
 def _closed_path(corners: Array) -> list[Curve]:

@@ -16,7 +16,7 @@ import numpy as np
 from pdelib.errors import ProblemError
 from pdelib.geometry.cells import cells_holding, grid_coordinates
 from pdelib.geometry.curves import Curve, connected_groups, distance, norm, side_probes, split
-from pdelib.geometry.shapes import Shape
+from pdelib.geometry.shapes import Shape, last_holding
 from pdelib.kinds import Array, Indices, Mask
 from pdelib.meshes.mesh import Mesh
 from pdelib.meshes.topology import pair_keys, shared_sides, sides_along, triangle_sides
@@ -77,13 +77,6 @@ class Layout:
         x, y = self.axes
         i, j = cells_holding(self.axes, points)
         return np.maximum(np.diff(x)[i], np.diff(y)[j])
-
-    def region_at(self, points: Array) -> Indices:
-        """Return the number of the last region that holds each point, counting from 1, or 0."""
-        number = np.zeros(points.shape[:-1], int)
-        for n, region in enumerate(self.regions, start=1):
-            number[region.contains(points[..., 0], points[..., 1])] = n
-        return number
 
     def in_different_regions(self, a: Array, b: Array) -> Mask:
         """Say for each two points whether some region holds one and not the other."""
@@ -165,7 +158,7 @@ def _named_mesh(
     for name, pairs in zip(plate.names, borders, strict=True):
         if len(pairs):
             edges[name] = np.vstack([edges[name], pairs]) if name in edges else pairs
-    region = plate.region_at(probes)
+    region = last_holding(plate.regions, probes)
     regions = {
         f"region {n}" if n else "plate": np.flatnonzero(region == n)
         for n in np.flatnonzero(np.bincount(region))

@@ -244,9 +244,8 @@ def _locate(mesh: Mesh, points: Array) -> tuple[Indices, Indices, Array]:
     radius = 0.501 * norm(high - low)  # a little over, so that a point at a corner counts
     circle, point = points_in_circles(points, (low + high) / 2, radius)
     triangle = near[circle]
-    weights = barycentric(
-        as_complex(mesh.nodes[mesh.triangles[triangle]]), as_complex(points[point, None])
-    )
+    vertices = as_complex(mesh.nodes[mesh.triangles[triangle]])
+    weights = barycentric(vertices, as_complex(points[point, None]))
     hits = np.flatnonzero(weights.min(axis=1) >= -ON_SIDE)
     inside, first = np.unique(point[hits], return_index=True)
     return inside, triangle[hits[first]], weights[hits[first]]

@@ -19,6 +19,7 @@ from scipy.spatial import Delaunay, KDTree, QhullError
 from pdelib.errors import ProblemError
 from pdelib.geometry.cells import grid_crossings
 from pdelib.geometry.curves import Arc, Curve, as_complex, midpoints, norm
+from pdelib.geometry.shapes import last_holding
 from pdelib.kinds import Array, Indices, Mask
 from pdelib.meshes.layout import Layout, PlateMesh, cannot_mesh, keep_material
 from pdelib.meshes.mesh import Mesh
@@ -108,7 +109,7 @@ def _fit_areas(plate: Layout, cuts: list[Array], kept: Mask, graded: Array) -> P
 def _coarse_arcs(plate: Layout, mesh: Mesh, cuts: list[Array]) -> list[int]:
     """Return the numbers of the arcs around regions whose areas the chords get wrong."""
     arcs = [n for n, curve in enumerate(plate.curves) if isinstance(curve, Arc)]
-    beside = plate.region_at(plate.probes)  # the region on the left and on the right of each curve
+    beside = last_holding(plate.regions, plate.probes)  # the region to each curve's left and right
     beside[plate.outline_index >= 0, 1] = 0  # there is nothing to the right of the outline
     missing = np.zeros(len(plate.regions) + 1)
     for n in arcs:

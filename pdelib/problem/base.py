@@ -60,7 +60,7 @@ class Problem:
             self._set(nodes, positions)
             self._set(length, float(positions[-1] - positions[0]))
             self._set(spacing, None if nodes in given else positive(given[spacing], spacing))
-        limit_nodes(math.prod(len(positions) for positions in self.axes))
+        limit_nodes(math.prod(map(len, self.axes)))
 
     @property
     def axes(self) -> tuple[Array, ...]:

@@ -16,7 +16,7 @@ from pdelib.formulas import checked, checked_property
 from pdelib.kinds import Indices, Mask, Value
 from pdelib.meshes.mesh import Mesh
 from pdelib.meshes.topology import find_seams, pair_keys
-from pdelib.problem.conditions import Condition, Fixed, Gradient, Insulated, as_condition
+from pdelib.problem.conditions import Condition, Fixed, Gradient, Insulated
 from pdelib.problem.heat import FIELDS, HeatProblem
 from pdelib.problem.regions import PROPERTIES
 
@@ -133,7 +133,7 @@ class Body(HeatProblem):
         return {key: value for key, value in result.items() if value is not None}
 
     def _condition(self, value: object, name: str) -> Condition:
-        condition = as_condition(value, name, self.space + "t", self.conductivity is not None)
+        condition = self._as_condition(value, name)
         if isinstance(condition, Gradient):
             raise ProblemError(
                 f"{name}: Gradient is a slope along x or y, which a mesh's edge need not face. "

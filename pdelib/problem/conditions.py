@@ -59,15 +59,13 @@ class Condition:
 
     def label(self) -> str:
         """Return a few words for a drawing."""
-        radiates = isinstance(self, Radiation)
-        return (
-            ", ".join(
-                SYMBOLS.get(name, name) + (" varies" if callable(value) else f" = {value:g}")
-                for name, value in vars(self).items()
-                if not (radiates and (name == "sigma" or (name, value) == ("h", 0)))
-            )
-            or "insulated"
-        )
+        parts = []
+        for name, value in vars(self).items():
+            if isinstance(self, Radiation) and (name == "sigma" or (name, value) == ("h", 0)):
+                continue  # these would only clutter the drawing
+            stated = " varies" if callable(value) else f" = {value:g}"
+            parts.append(SYMBOLS.get(name, name) + stated)
+        return ", ".join(parts) or "insulated"
 
 
 @dataclass(frozen=True)

@@ -3,18 +3,17 @@
 import math
 import reprlib
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
 from functools import cached_property
 from typing import ClassVar, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pdelib.checks import ROUNDING, number
+from pdelib.checks import ROUNDING, number, within
 from pdelib.errors import ProblemError
 from pdelib.geometry.shapes import Interval
 from pdelib.kinds import Indices, Mask, Value
-from pdelib.problem.conditions import Condition, Fixed, as_condition, refuse_borrowed_x
+from pdelib.problem.conditions import Condition, Fixed, refuse_borrowed_x
 from pdelib.problem.heat import HeatProblem
 from pdelib.problem.regions import Region
 
@@ -24,7 +23,6 @@ Side: TypeAlias = Condition | Value | Mapping[Span, Condition | Value] | None
 EVERYWHERE = (-math.inf, math.inf)
 
 
-@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class GridProblem(HeatProblem):
     """Heat conduction in a rod, plate or box."""
 
@@ -48,7 +46,7 @@ class GridProblem(HeatProblem):
     @property
     def shape(self) -> tuple[int, ...]:
         """The number of nodes along each axis, edges included."""
-        return tuple(len(positions) for positions in self.axes)
+        return tuple(map(len, self.axes))
 
     @property
     def nodes(self) -> int:
@@ -66,7 +64,7 @@ class GridProblem(HeatProblem):
         """The distance below which two points count as one. It is always tiny beside a cell."""
         finest = min(np.diff(x).min() for x in self.axes)
         rounding = 1e-14 * max(abs(x).max() for x in self.axes)  # far from the origin
-        size = max(x[-1] - x[0] for x in self.axes)
+        size = max(map(np.ptp, self.axes))
         return float(min(max(ROUNDING * size, rounding), 1e-3 * finest))
 
     @cached_property
@@ -77,10 +75,9 @@ class GridProblem(HeatProblem):
             len(self.shape) > 1
             and min(self.shape) > 2
             and not self.cutouts
-            and not self.depends_on_T
+            and not self.nonlinearities
             and not any(region or callable(value) for _, value, region in self.conducting)
             and not any(isinstance(getattr(self, side), Mapping) for side in self.sides)
-            and all(condition.LINEAR for _, condition in self.conditions)
             and all(not callable(loss) and loss >= 0 for loss in losses)
         )
 
@@ -110,11 +107,7 @@ class GridProblem(HeatProblem):
 
     def contains(self, *point: ArrayLike) -> Mask:
         """Say which points lie in the material or on its edge, given their x, y and z."""
-        inside = np.ones(np.broadcast(*point).shape, dtype=bool)
-        for x, nodes in zip(map(np.asarray, point), self.axes, strict=False):
-            tol = ROUNDING * (nodes[-1] - nodes[0])
-            inside &= (x >= nodes[0] - tol) & (x <= nodes[-1] + tol)
-        return inside
+        return within(self.axes, point)
 
     def _outside_and_fixed(self) -> tuple[Mask, Mask]:
         fixed = np.zeros(self.shape, dtype=bool)
@@ -146,7 +139,7 @@ class GridProblem(HeatProblem):
             self._set(side, check(value, side))
 
     def _checked_condition(self, value: object, side: str) -> Condition:
-        condition = as_condition(value, side, self.space + "t", self.conductivity is not None)
+        condition = self._as_condition(value, side)
         if self.SIDES[side][0] == 0:
             refuse_borrowed_x(condition, side)
         return condition

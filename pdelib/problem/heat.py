@@ -14,7 +14,7 @@ from pdelib.formulas import Formula, checked, checked_property
 from pdelib.geometry.shapes import Interval, Shape
 from pdelib.kinds import Array, Mask, Value
 from pdelib.problem.base import Problem
-from pdelib.problem.conditions import Condition, Radiation, require_absolute
+from pdelib.problem.conditions import Condition, Radiation, as_condition, require_absolute
 from pdelib.problem.regions import PROPERTIES
 
 POWERS = {"slab": 0, "cylinder": 1, "sphere": 2}  # heat crosses an area that grows as r**power
@@ -83,8 +83,9 @@ class HeatProblem(Problem, ABC):
             elif value is not None:
                 found.append(Statement(name, value))
         for region in self.regions:
-            own = (name for name in names if getattr(region, name, None) is not None)
-            found += [Statement(name, getattr(region, name), region.shape) for name in own]
+            for name in names:
+                if (value := getattr(region, name, None)) is not None:
+                    found.append(Statement(name, value, region.shape))
         return found
 
     @property
@@ -103,11 +104,15 @@ class HeatProblem(Problem, ABC):
         stated = self.stated("conductivity", "capacity", "source")
         return [name for name, value, _ in stated if Formula(value, name).in_T]
 
-    def require_linear(self, method: str) -> None:
-        """Refuse radiation, and anything that depends on T, naming methods that take them."""
+    @property
+    def nonlinearities(self) -> list[str]:
+        """What makes the problem nonlinear, in words: radiation, and whatever depends on T."""
         causes = [f"{name} has {type(c).__name__}" for name, c in self.conditions if not c.LINEAR]
-        causes += [f"{name} depends on T" for name in self.depends_on_T]
-        if causes:
+        return causes + [f"{name} depends on T" for name in self.depends_on_T]
+
+    def require_linear(self, method: str) -> None:
+        """Refuse a nonlinear problem, naming methods that take it."""
+        if causes := self.nonlinearities:
             raise ProblemError(
                 f"{method} takes only linear problems, but {causes[0]}. Use {self.METHODS}."
             )
@@ -124,7 +129,11 @@ class HeatProblem(Problem, ABC):
         if choice(self.geometry, "geometry", options) != "slab" and x.min() < 0:
             raise ProblemError(f"x is a radius, so it cannot start at {x.min():g}. Start at 0.")
 
+    def _as_condition(self, value: object, name: str) -> Condition:
+        return as_condition(value, name, self.space + "t", self.conductivity is not None)
+
     def _set_material(self) -> None:
+        """Check the properties. A body, which has no axes, has already checked its dicts."""
         for name in PROPERTIES:
             if not isinstance(value := getattr(self, name), Mapping) or self.AXES:
                 self._set(name, checked_property(value, name, self.space))

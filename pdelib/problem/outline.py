@@ -9,7 +9,7 @@ import numpy as np
 from pdelib.display.records import Edge
 from pdelib.errors import ProblemError
 from pdelib.geometry.curves import Arc, Curve, Line, distance, outline_of, side_probes, split
-from pdelib.geometry.shapes import Rectangle, Shape
+from pdelib.geometry.shapes import Rectangle, Shape, last_holding
 from pdelib.kinds import Array, Points
 from pdelib.problem.conditions import Condition, Insulated
 from pdelib.problem.gridded import GridProblem
@@ -56,9 +56,7 @@ def outline_with(plate: GridProblem, cutouts: Sequence[Cutout]) -> list[Border]:
     curves = split(curves, plate.tol)
     # A curve is on the outline if there is material on just one side of its middle.
     probes = side_probes(curves, plate.tol)
-    removed_by = np.full(probes.shape[:2], -1)
-    for n, cutout in enumerate(cutouts):
-        removed_by[cutout.shape.contains(*probes.T).T] = n
+    removed_by = last_holding([cutout.shape for cutout in cutouts], probes) - 1
     within = _rectangle(plate).contains(*probes.T).T
     solid = within & (removed_by < 0)
     borders = []

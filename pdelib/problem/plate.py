@@ -12,7 +12,7 @@ from pdelib.display.records import Sketch
 from pdelib.errors import ProblemError
 from pdelib.geometry.curves import distance, outline_of
 from pdelib.kinds import Mask
-from pdelib.problem.conditions import Condition, Fixed, Gradient, as_condition
+from pdelib.problem.conditions import Condition, Fixed, Gradient
 from pdelib.problem.gridded import GridProblem, Side
 from pdelib.problem.outline import SIDES, Border, by_condition, drawn_edge, outline_with, traced
 from pdelib.problem.regions import Cutout, Region
@@ -163,7 +163,7 @@ class Plate(Rectangular):
             raise ProblemError("The cutouts remove the whole plate. Make them smaller.")
         removed = [c.point(0.5) + self.tol * c.normal(0.5) for c, _, _ in self.cut_edges]
         for cutout in self.cutouts:
-            as_condition(cutout.condition, cutout.name, self.space + "t", bool(self.conductivity))
+            self._as_condition(cutout.condition, cutout.name)
             if cutout.shape.contains(*np.reshape(removed, (-1, 2)).T).any():
                 continue
             if all(border.name in SIDES for border in outline_with(self, [cutout])):

@@ -72,14 +72,13 @@ class Result(ABC):
     _unstable: bool  # whether the step was warned of
 
     @abstractmethod
-    def _interpolate(self, point: list[Array], t: float | None) -> Array:
+    def _interpolate(self, point: list[Array], t: ArrayLike | None) -> Array:
         """Return the values at rows of coordinates."""
 
     def _at(self, point: list[Array], t: ArrayLike | None) -> Any:
         """Return the values at coordinates of any shape, for one time or an array of them."""
         if t is None or array(t, "t").ndim == 0:
-            flat = [x.ravel() for x in point]
-            result = self._interpolate(flat, None if t is None else number(t, "t"))
+            result = self._interpolate([x.ravel() for x in point], t)
             return result.reshape(point[0].shape) if point[0].ndim else result.item()
         *point, times = broadcast(**dict(zip("xyz", point, strict=False)), t=t)
         result = np.empty(times.shape)
@@ -265,7 +264,7 @@ class HeatSolution(Result):
         """
         return self._laid_out(self._nodal)
 
-    def _state(self, t: float | None) -> tuple[float, Array]:
+    def _state(self, t: ArrayLike | None) -> tuple[float, Array]:
         """Return the time that `t` means, and the temperature of every node of the system then."""
         T, time = at_time(self._states, self.t, t)
         return time, T

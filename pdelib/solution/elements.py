@@ -4,6 +4,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from pdelib.checks import ROUNDING, require_inside
 from pdelib.display.records import Field
@@ -81,7 +82,7 @@ class ElementSolution(HeatSolution):
         between = (node < 0) & self.problem.contains(*points)
         return node, between, interpolation(self.mesh, points[:, between].T)[0]
 
-    def _interpolate(self, point: list[Array], t: float | None) -> Array:
+    def _interpolate(self, point: list[Array], t: ArrayLike | None) -> Array:
         _, T = self._state(t)
         if not isinstance(self.problem, Body):
             require_inside(self.problem.contains(*point), point)

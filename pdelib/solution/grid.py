@@ -4,6 +4,7 @@ from copy import copy
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from pdelib.checks import require_inside
 from pdelib.display.records import Field, History
@@ -54,7 +55,7 @@ class Solution(HeatSolution):
     def _laid_out(self, nodal: Array) -> Array:
         return nodal[..., : self.problem.nodes].reshape(*nodal.shape[:-1], *self.problem.shape)
 
-    def _interpolate(self, point: list[Array], t: float | None) -> Array:
+    def _interpolate(self, point: list[Array], t: ArrayLike | None) -> Array:
         require_inside(self.problem.contains(*point), point)
         return self._flows.interpolate(*self._state(t), np.column_stack(point))
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pdelib.checks import ROUNDING, coordinates, require_inside
+from pdelib.checks import coordinates, require_inside, within
 from pdelib.display.tables import Table
 from pdelib.kinds import Array
 from pdelib.problem.rod import String
@@ -29,10 +29,9 @@ class StringSolution(Result):
         """Return the displacement at `x`, at time `t` or else the end. Both may be arrays."""
         return self._at(coordinates(1, x), t)
 
-    def _interpolate(self, point: list[Array], t: float | None) -> Array:
-        (x,) = point
-        require_inside(abs(x - x.clip(self.x[0], self.x[-1])) <= ROUNDING * np.ptp(self.x), point)
-        return np.interp(x, self.x, at_time(self.u, self.t, t)[0])
+    def _interpolate(self, point: list[Array], t: ArrayLike | None) -> Array:
+        require_inside(within([self.x], point), point)
+        return np.interp(point[0], self.x, at_time(self.u, self.t, t)[0])
 
     def table(self, t: ArrayLike | None = None, *, digits: int = 4) -> Table:
         """Show the displacements, with a row for each saved time or for those in `t`."""

@@ -63,6 +63,8 @@ REFUSALS = [
     (lambda: ROD.replace(initial=[1, [2, 3]]), "different lengths"),
     (lambda: ROD.replace(x=[0, 2, 1]), "larger than the one before"),
     (lambda: PLATE.replace(top=lambda s: s), "function of 's'.*x, y, t"),
+    (lambda: PLATE.replace(source=lambda xy: xy), "function of 'xy'"),
+    (lambda: pde.amplification([0.1, 0.2], [1, 2, 3]), "lam and phase must have the same shape"),
     (lambda: pde.steady(PLATE.replace(top=lambda x: 1 / x)), r"top is inf at \(x=0\)"),
     (lambda: pde.steady(PLATE.replace(top=lambda x: math.log(x))), "top must give one number"),
     (lambda: pde.steady(PLATE.replace(top=lambda x: None)), "top must return real"),
