@@ -2,11 +2,11 @@
 
 import numpy as np
 import pytest
-from pdelib.elements.plates import mesh_plate
-from pdelib.guards.meshes import check_grading
 
 import pdelib as pde
 from pdelib import Circle, Cutout, Polygon, Rectangle, Region
+from pdelib.elements.domain import domain_of
+from pdelib.guards.shapes import check_grading
 from pdelib.meshes import refinement
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -114,7 +114,7 @@ def test_what_the_grid_resolves_gains_no_nodes_off_the_grid_or_the_outline(shape
 
 def test_grading_that_stops_short_is_reported(monkeypatch):
     def with_hole(r):
-        return mesh_plate(plate(dx=0.1, **COLD, cutouts=[Cutout(Circle(0.43, 0.52, r), 1)]))
+        return domain_of(plate(dx=0.1, **COLD, cutouts=[Cutout(Circle(0.43, 0.52, r), 1)]))
 
     check_grading(with_hole(1e-4).unresolved)
     with pytest.warns(pde.AccuracyWarning, match=r"near \(0.43, 0.52\)"):
