@@ -68,8 +68,10 @@ def _functions(
             if (formula := Formula(value, name)).in_space:
                 everywhere = len(statements) == 1 and not problem.cutouts
                 applies = None if everywhere else partial(_applies, system, statements, n)
-                on_mesh = isinstance(system, Equations)
-                cells = Elements(system.cells) if on_mesh else Boxes(problem.axes, problem.power)  # type: ignore[attr-defined]
+                if isinstance(system, Equations):
+                    cells: Tiles = Elements(system.cells)
+                else:
+                    cells = Boxes(problem.axes, problem.power)
                 if name == "initial":  # what counts is the heat
                     cells.size = cells.size * system.cell_capacity.ravel()
                 yield Function(formula, kind, cells, applies)
@@ -104,7 +106,7 @@ def _edges(system: System) -> Iterator[tuple[str, Condition, Callable[[], Tiles]
             yield names[0], conditions[0], partial(Arcs, curves, problem.axes, problem.tol)
     else:
         for side, (axis, end) in problem.sides.items():
-            axes = [x[[end]] if a == axis else x for a, x in enumerate(problem.axes)]
+            axes = [x[[end, end]] if a == axis else x for a, x in enumerate(problem.axes)]
             yield side, getattr(problem, side), partial(Boxes, axes, 0)
 
 
@@ -121,8 +123,9 @@ class Function:
         """Return the function's error and what to say of it, if that is large enough to matter."""
         # SciPy's interpolators call their parameter x, whatever the table is of.
         knots = np.ravel(getattr(self.formula.value, "x", []))
-        if len(knots) and self.formula.variables == ["x"]:
+        if len(knots) > 1 and self.formula.variables == ["x"]:
             low, high = system.coordinates[:, 0].min(), system.coordinates[:, 0].max()
+            # A table of x has some knots in the material, or within its own length of it.
             if np.sum(abs(knots - (low + high) / 2) <= 1.5 * (high - low)) < 2:
                 return np.inf, (
                     f"{self.formula.name} is a table from {knots.min():g} to {knots.max():g}, and "
@@ -142,21 +145,16 @@ class Function:
         if not whole.any():
             return None
         which = which[whole]
-        centres = np.reshape(self.tiles.points(self._corners(1)[:1], which), (-1, len(which)))
+        centres = np.concatenate(self.tiles.points(self._corners(1)[:1], which))
         level = self.kind in ("temperature", "ambient")
-        background = np.median(others.ravel()[::7]) if level else 0  # some will do, and are quicker
+        some = others[np.isfinite(others)][::7]  # which will do for a median, and are quicker
+        background = np.median(some) if level and len(some) else 0
+        is_heat = self.formula.name == "initial"
         # A thin barrier shows in the resistance, and hardly at all in the conductivity.
         for power in (1, -1) if self.kind == "material" else (1,):
             rest = np.nansum(abs(others**power - background) * self.tiles.size)
             values = seen[:, whole] ** power, fine[..., whole] ** power
-            if miss := compare(
-                *values,
-                self.tiles.size[which],
-                list(centres),
-                level,
-                rest,
-                self.formula.name == "initial",
-            ):
+            if miss := compare(*values, self.tiles.size[which], centres, level, rest, is_heat):
                 return miss.error, self._message(miss, which, centres)
         return None
 
@@ -183,14 +181,14 @@ class Function:
     def _busy(self, t_end: float) -> list[float]:
         """Choose the times to look at: when the function is largest, and two others."""
         every = np.arange(len(self.tiles.size))
-        points = np.reshape(self.tiles.points(self._corners(0.9)[:1], every), (-1, len(every)))
+        points = np.concatenate(self.tiles.points(self._corners(0.9)[:1], every))  # one a tile
         if self.applies:
             points = points[:, self.applies(points, every)]
         t = t_end * (np.arange(200) + 1 - GOLDEN) / 200
         at = sample_points(self.formula, points, t_end, 32)
         values = self.formula.probe(at[:, None], t[:, None])
         busiest = 0 if values is None else abs(values).sum(axis=1).argmax()
-        return sorted({t[busiest], t[70], t[170]})
+        return sorted({t[busiest], t[70], t[170]})  # one early in the run, and one late
 
     def _roughest(self) -> tuple[Indices, Array]:
         """Return the tiles to sample finely, and the central values of the others, or else NaN."""
@@ -212,6 +210,7 @@ class Function:
         places, weights = (inset and self.tiles.rule) or (self._corners(inset), None)
         count = SAMPLES // len(which) // len(self.moments) // (1 if inset else 4)
         lattice = self.tiles.lattice(effort * int(np.clip(count, 6, 1024)))
+        # Samples just inside the corners tell a value at a node alone from a feature beside it.
         values = self._sample(np.vstack([places, self._corners(2e-3), lattice]), which)
         taken, around = np.split(values, [len(places)])
         if weights is None and inset < 1:  # a value for the node alone is meant as it stands

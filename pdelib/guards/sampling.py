@@ -19,7 +19,7 @@ from pdelib.elements.simplex import Simplices
 from pdelib.errors import AccuracyWarning, warn
 from pdelib.formulas import Formula
 from pdelib.geometry.cells import grid_crossings
-from pdelib.geometry.curves import Curve
+from pdelib.geometry.curves import Curve, midpoints
 from pdelib.kinds import Array, Indices, Points
 from pdelib.system.base import System
 from pdelib.system.jumps import GOLDEN, offset, sample_points
@@ -51,7 +51,7 @@ def compare(
     seen: Array,
     fine: Array,
     size: Array,
-    keys: Sequence[Array],
+    keys: Points,
     level: bool,
     rest: float = 0.0,
     is_heat: bool = False,
@@ -65,7 +65,7 @@ def compare(
     fine : ndarray, shape (samples, looks, tiles)
     size : ndarray
         The size of each tile.
-    keys : list of ndarray
+    keys : sequence of ndarray
         The tiles' coordinates. Misses that cancel close to each other do little harm.
     level : bool
         Whether the function is a temperature, of which only the ups and downs count.
@@ -90,9 +90,11 @@ def compare(
     net = max(np.ptp(total, axis=1).sum() for total in running)
 
     height = abs(fine - background) / (high - low)
+    # It jumps if the samples leave a gap of a fair share of its range, at a node or within a tile.
     jumps_on_node = abs(true - seen) - np.ptp(fine, axis=0) > 0.2 * (high - low)
-    jumps_within = np.diff(np.sort(height, axis=0), axis=0) > 0.3  # a gap in the values
+    jumps_within = np.diff(np.sort(height, axis=0), axis=0) > 0.3
     abrupt = bool(jumps_within.any() or jumps_on_node.any())
+    # A feature is broad if it fills about a fifth of the whole, or more.
     broad = (height.mean(axis=0) @ size).max() > 0.18 * size.sum() and not rest
     allowed = TEMPERATURE if level else ABRUPT_AMOUNT if abrupt else SMOOTH_AMOUNT
     if broad and not abrupt:
@@ -119,6 +121,7 @@ def check_pulses(system: System, levels: Array, weights: tuple[float, float, flo
     temperatures = [id(getattr(c, key, None)) for c in conditions for key in c.TEMPERATURES]
     found = []
     for formula, points in system.in_time:
+        # Some 8,000 times in all, and at least four in each step.
         values = _sample(formula, points, levels, int(np.clip(8192 // len(dt), 4, 512)))
         if values is not None and not np.ptp(values, axis=(0, 2)).any():
             # A function of time that seems to be constant is probably hiding something.
@@ -197,15 +200,15 @@ class Tiles(ABC):
 
 
 class Boxes(Tiles):
-    """The cells between `axes`. An axis with a single value makes them the tiles of a face."""
+    """The cells between `axes`. An axis that has one value twice makes them a face's tiles."""
 
     def __init__(self, axes: Sequence[Array], power: int) -> None:
-        self.starts = [x[: max(len(x) - 1, 1)] for x in axes]
-        self.steps = [np.diff(x) if len(x) > 1 else np.zeros(1) for x in axes]
-        self.along = np.cumsum([len(x) > 1 for x in axes]) - 1
+        self.starts = [x[:-1] for x in axes]
+        self.steps = [np.diff(x) for x in axes]
+        self.along = np.cumsum([step.any() for step in self.steps]) - 1
         self.corners = np.array(list(product((0.0, 1.0), repeat=self.along[-1] + 1)))
         widths = [step if step.any() else np.ones(1) for step in self.steps]
-        widths[0] = widths[0] * (self.starts[0] + self.steps[0] / 2) ** power
+        widths[0] = widths[0] * midpoints(axes[0]) ** power
         self.shape = tuple(map(len, widths))
         self.size = reduce(np.multiply.outer, widths).ravel()
 

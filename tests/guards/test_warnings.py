@@ -281,3 +281,21 @@ def test_the_warning_says_which_limit_was_passed():
 def test_rounding_is_refused_by_every_method(method):
     with pytest.raises(pde.ProblemError, match="Rounding errors"):
         method(SEALED.replace(source=1e-13, right=pde.Convection(1e-12, 0)))
+
+
+def test_a_step_in_the_start_is_judged_against_the_whole_of_a_fine_grid():
+    # Only the cells near the step are sampled finely. It is a quarter of a cell out: 0.1 % in heat.
+    plate = PLATE.replace(dx=0.004, dy=0.002, initial=lambda x: 20 + 80 * (x < 0.513))
+    sealed = plate.replace(left=I, right=I, bottom=I, top=I)
+    assert pde.implicit(sealed, 0.01, 0.01).mean() == pytest.approx(20 + 80 * 0.513, rel=0.005)
+
+
+def test_an_object_with_a_position_x_is_not_taken_for_a_table():
+    class Heater:
+        x = 0.5
+
+        def __call__(self, x):
+            return np.cos(np.pi * (x - self.x))
+
+    rod = pde.Rod(length=1, dx=0.02, left=0, right=0, source=Heater())
+    assert pde.steady(rod).at(0.5) == pytest.approx(1 / np.pi**2, rel=1e-3)
