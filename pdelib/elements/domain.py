@@ -8,6 +8,7 @@ from scipy import ndimage
 
 from pdelib.elements.simplex import Simplices
 from pdelib.geometry.cells import grid_coordinates
+from pdelib.geometry.curves import midpoints
 from pdelib.kinds import Array, Indices, Mask
 from pdelib.meshes.layout import Layout, PlateMesh
 from pdelib.meshes.mesh import Mesh, find_sides
@@ -116,7 +117,7 @@ def _rod(rod: Rod) -> Domain:
     cells = np.arange(len(nodes) - 1)[:, None] + np.arange(2)
     edges = {side: np.array([1 if side == "left" else cells.size - 2]) for side in rod.sides}
     conditions = [(side, condition, edges[side]) for side, condition in rod.conditions]
-    return Domain(rod, nodes, cells, None, conditions, edges, probes=nodes[cells].mean(axis=1))
+    return Domain(rod, nodes, cells, None, conditions, edges, probes=midpoints(nodes))
 
 
 def _plate(plate: Plate) -> Domain:
@@ -125,9 +126,8 @@ def _plate(plate: Plate) -> Domain:
     pairs = dict(zip((border.curve for border in plate.outline), along, strict=True))
     edges = {name: np.empty(0, int) for name, _ in plate.conditions}
     conditions = []
-    for borders in by_condition(
-        b for b in plate.outline if len(pairs[b.curve]) and b.name in edges
-    ):
+    meshed = [b for b in plate.outline if len(pairs[b.curve]) and b.name in edges]
+    for borders in by_condition(meshed):
         _, name, condition = borders[0]
         sides = find_sides(mesh, np.vstack([pairs[border.curve] for border in borders]))
         conditions.append((name, condition, sides))

@@ -1,6 +1,5 @@
 """Galerkin's equations for a whole problem, and the heat flows that they give."""
 
-import math
 from functools import cached_property
 from typing import Literal
 
@@ -84,11 +83,10 @@ class Equations(System):
         # The source
         stated = problem.stated("source")
         self._source_number = in_force(stated, (len(self.elements),), domain.covers)
-        parts = [
+        self.set_sources(
             (Formula(domain.on_nodes(value), name), self._subset(self._source_number == n))
             for n, (name, value, _) in enumerate(stated)
-        ]
-        self.set_sources(parts)
+        )
 
         # The material
         self._material = domain.material(self.cells)
@@ -121,8 +119,8 @@ class Equations(System):
             self.conduction = Conduction(links, place, place, material.conductivity, self.average)
         if material.capacity_in_T:
             on = self._lumps(1.0) if self._lumped else self.cells
-            shape = on.interpolate(np.zeros(self.size)).shape
-            owner = element.repeat(math.prod(shape) // len(element)).reshape(shape)
+            x = on.points[0]
+            owner = element.repeat(x.size // len(element)).reshape(x.shape)  # of each point
             self.storage = Storage(on, owner, material.capacity, self.average)
 
     def _lumps(self, values: Array | float) -> Lumped:
@@ -180,11 +178,8 @@ class Equations(System):
         """Return ``-k' grad T`` in each element: one row an element, and one column an axis."""
         nodal = self._nodal(T)
         if self.conduction:  # the mean of the element's sides
-            k_prime = (
-                self.conduction(t, nodal)[0, self.conduction.pair]
-                .reshape(-1, len(self.elements))
-                .mean(axis=0)
-            )
+            by_side = self.conduction(t, nodal)[0, self.conduction.pair]
+            k_prime = by_side.reshape(-1, len(self.elements)).mean(axis=0)
         else:
             k_prime = (self._k_prime * self.cells.rule).sum(axis=1)
         return (-k_prime * self.cells.slopes(nodal)).T + 0.0

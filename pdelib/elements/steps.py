@@ -98,11 +98,8 @@ def assemble(elements: ArrayLike, parts: ArrayLike) -> Matrix | Array:
     """
     cells = array(elements, "elements")
     parts = array(parts, "parts")
-    if (
-        cells.ndim != 2
-        or not cells.size
-        or ((cells < 0) | (cells > MAX_NODES) | (cells % 1 != 0)).any()
-    ):
+    not_a_node = (cells < 0) | (cells > MAX_NODES) | (cells % 1 != 0)
+    if cells.ndim != 2 or not cells.size or not_a_node.any():
         raise ProblemError("elements must have a row of node numbers, from 0, for each element.")
     if parts.shape not in (cells.shape, (*cells.shape, cells.shape[1])):
         raise ProblemError(

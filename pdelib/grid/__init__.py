@@ -21,4 +21,6 @@ def balance_of(problem: GridProblem) -> Balance:
 
 def flows_of(balance: Balance) -> GridFlows:
     """Return what turns its temperatures into fluxes and heat."""
-    return CutFlows(balance) if isinstance(balance, CutBalance) else GridFlows(balance)
+    if isinstance(balance, CutBalance):
+        return CutFlows(balance, balance.true)
+    return GridFlows(balance, balance)

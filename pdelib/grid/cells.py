@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from pdelib.geometry.curves import midpoints
 from pdelib.grid.volumes import Grid
 from pdelib.kinds import Array, Indices
 from pdelib.problem.materials import Material
@@ -64,6 +65,8 @@ class Layers(Cells):
     ----------
     ends, middle, cell : ndarray
         Where the slices end; and the middle of each, and its cell.
+    along : ndarray
+        The share of its cell's resistance that lies to the left of each slice's middle.
     shares : Lumped
         The part of every slice that its left node takes, and then the part that its right takes.
     """
@@ -71,7 +74,7 @@ class Layers(Cells):
     def __init__(self, rod: Rod, grid: Grid, typical: Array | None) -> None:
         super().__init__(grid, typical)
         self.ends = rod.nodes_and_faces
-        self.middle = (self.ends[:-1] + self.ends[1:]) / 2
+        self.middle = midpoints(self.ends)
         self.material = Material(rod, [self.middle])
         self.cell = np.searchsorted(rod.x, self.middle) - 1
         self.first_slice = np.searchsorted(self.ends, rod.x[:-1])
@@ -88,13 +91,12 @@ class Layers(Cells):
         self.progress = np.append(0, np.cumsum(share))
         self.progress[np.append(self.first_slice, -1)] = np.arange(grid.count)
 
-        by_resistance = (self.progress[:-1] + self.progress[1:]) / 2 - self.cell
+        self.along = midpoints(self.progress) - self.cell
         by_halves = grid.halves[0][1::2][self.cell] / self.volume
-        to_right = np.where(self.is_cut, by_resistance, by_halves)
+        to_right = np.where(self.is_cut, self.along, by_halves)
         volumes = np.ravel(self.volume * [1 - to_right, to_right])
-        self.shares = Lumped(
-            np.r_[self.cell, self.cell + 1], volumes, grid.size, [np.tile(self.middle, 2)]
-        )
+        nodes = np.r_[self.cell, self.cell + 1]
+        self.shares = Lumped(nodes, volumes, grid.size, [np.tile(self.middle, 2)])
 
     @cached_property
     def k_prime(self) -> Array:
@@ -144,14 +146,12 @@ class GridConduction(Conduction):
                 columns = node, links.to[side, node], factor, cell, slot, area
                 found.append([column[joined[node]] for column in columns])
         node, other, factor, cell, self.slot, self.area = map(np.hstack, zip(*found, strict=True))
-        super().__init__(
-            (node, other, factor), cell, cells.materials(cell), cells.k_prime_at, average
-        )
+        materials = cells.materials(cell)
+        super().__init__((node, other, factor), cell, materials, cells.k_prime_at, average)
         self.shape = len(grid.shape), 2, grid.count
 
     def k_prime_area(self, t: float, T: Array | None) -> Array:
         """Return conductivity times area, indexed [axis, side, node]."""
-        total: Any = np.bincount(
-            self.slot, self.area * self(t, T)[0, self.pair], np.prod(self.shape)
-        )
+        k_prime = self(t, T)[0, self.pair]
+        total: Any = np.bincount(self.slot, self.area * k_prime, np.prod(self.shape))
         return total.reshape(self.shape)

@@ -4,7 +4,6 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 import numpy as np
-from scipy import sparse
 
 from pdelib.checks import count
 from pdelib.display.tables import equation_text
@@ -105,7 +104,7 @@ def textbook_system(balance: Balance, diagonal: float) -> tuple[Matrix, Array]:
     """Return A and b for the free nodes, in the textbook's order, scaled to this `diagonal`."""
     A, b = balance.constrained()
     order = balance.order
-    A = sparse.csr_array(A[order][:, order])
+    A = A[order][:, order]
     scale = diagonal / _require_own_term(A.diagonal())
     A.data *= np.repeat(scale, np.diff(A.indptr))
     A.sort_indices()
@@ -143,9 +142,10 @@ def node_equation(
         )
 
     row = balance.stiffness()[[node]].toarray()[0]
-    scale = 2 * problem.dimensions / _require_own_term(row[node])
-    here = grid.positions(np.array([node]))[0]
-    coefficients = {index: 2.0 * len(names)}
+    diagonal = 2.0 * problem.dimensions
+    scale = diagonal / _require_own_term(row[node])
+    here = grid.positions(node)
+    coefficients = {index: diagonal}
     positions = {index: tuple(here.tolist())}
     for axis, links in enumerate(grid.links):
         for side in np.flatnonzero(balance.k_prime_area(axis)[:, node]):

@@ -6,6 +6,7 @@ import numpy as np
 
 from pdelib.checks import ROUNDING
 from pdelib.geometry.cells import multilinear
+from pdelib.geometry.curves import norm
 from pdelib.grid.balance import Balance
 from pdelib.grid.cells import Layers
 from pdelib.grid.sides import Faces
@@ -19,8 +20,9 @@ class GridFlows:
     only on a plate with a fixed cutout.
     """
 
-    def __init__(self, balance: Balance) -> None:
-        self.balance = self.true = balance
+    def __init__(self, balance: Balance, true: Balance) -> None:
+        self.balance = balance
+        self.true = true
         self.grid = balance.grid
         self.names = list(dict(balance.problem.conditions))
 
@@ -72,7 +74,7 @@ class GridFlows:
         heat, area = result = np.zeros((2, self.grid.count))
         for edge in self.true.boundaries:
             facing = edge.faces.normal[:, axis]
-            at_node = np.linalg.norm(edge.to_edge, axis=1) <= 2 * self.grid.problem.tol
+            at_node = norm(edge.to_edge) <= 2 * self.grid.problem.tol
             counts = at_node & (abs(facing) > 1 - ROUNDING)
             heat -= edge.on.vector(counts * facing * edge.entering(t, T))
             area += edge.on.vector(counts)

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from pdelib.geometry.curves import midpoints
 from pdelib.grid.volumes import Grid
 from pdelib.kinds import Array
 from pdelib.solvers.direct import limit_rounding
@@ -27,7 +28,7 @@ def solve_by_axes(
     axes = []
     loss_per_volume = 0.0
     for n, x in enumerate(grid.axes):
-        conductance = k_prime * grid.area(grid.lines[n][1::2], n) / np.diff(x)
+        conductance = k_prime * grid.area(midpoints(x), n) / np.diff(x)
         even = np.array_equal(x, np.linspace(x[0], x[-1], len(x))) and (n or not problem.power)
         axes.append(Axis(conductance, grid.widths(n), ends[n].tolist(), bool(even)))
         loss_per_volume += ends[n].sum() / grid.widths(n).sum()

@@ -51,17 +51,18 @@ class Faces(NamedTuple):
 class ByFaces(Lumped):
     """Boundary faces. Each takes the value at its node, from its own side."""
 
+    points: Array
+
     def __init__(self, faces: Faces, area: Array, grid: Grid) -> None:
-        self.where = faces.where.T
-        super().__init__(faces.nodes, area, grid.size, self.where)
-        towards = faces.middle.T - self.where
+        super().__init__(faces.nodes, area, grid.size, faces.where.T)
+        towards = faces.middle.T - self.points
         moves = abs(towards) > grid.problem.tol
-        self.inward = np.sign(towards) * offset(abs(towards), self.where * moves)
+        self.inward = np.sign(towards) * offset(abs(towards), self.points * moves)
         self.inward[2:] *= UNEVEN
 
     def sample(self, formula: Formula, t: float) -> Array:
-        around = 2 ** (len(self.where) - 1)
-        return from_inside(formula, self.where, self.inward, self.nodes, around, t)
+        around = 2 ** (len(self.points) - 1)
+        return from_inside(formula, self.points, self.inward, self.nodes, around, t)
 
 
 class GridBoundary(Boundary):
@@ -100,7 +101,7 @@ def side_faces(grid: Grid, side: str, span: Span, condition: Condition) -> Faces
         i = (half + 1) // 2
         nearest = x[i].clip(*span)
         nearest = np.where(abs(nearest - x[i]) <= tol, x[i], nearest)
-        centre = lines[1::2][half // 2]
+        centre = lines[half | 1]  # the odd lines are the centres of the cells
         by_axis.append((i, grid.between(low, high, axis), nearest, (low + high) / 2, centre))
     index, extents, where, middle, behind = (
         np.reshape(np.meshgrid(*rows, indexing="ij"), (len(rows), -1))

@@ -29,6 +29,8 @@ SAMPLES = 6  # along each side of a quarter that a region only partly covers
 class ByQuarters(Lumped):
     """The quarters that a `cover` reaches. Each takes the value at its node, from its own side."""
 
+    points: Array
+
     def __init__(self, grid: Grid, cover: Cover) -> None:
         self.grid = grid
         nodes, volume, self.halves = grid.quarters(cover)
@@ -37,8 +39,7 @@ class ByQuarters(Lumped):
     def sample(self, formula: Formula, t: float) -> Array:
         if not formula.in_space:
             return formula(self.points, t)
-        where = np.asarray(self.points)
-        return from_inside(formula, where, self._inward, self.nodes, 2 ** len(where), t)
+        return from_inside(formula, self.points, self._inward, self.nodes, 2 ** len(self.points), t)
 
     @cached_property
     def inner(self) -> Array:
@@ -160,7 +161,8 @@ def _within_region(
     nodes, volume, halves = grid.quarters(partly)
 
     def spread(axis: int) -> Array:
-        extent = outline.start[:, axis].min(), outline.start[:, axis].max()
+        x = outline.start[:, axis]
+        extent = x.min(), x.max()
         a, b = (grid.lines[axis][halves[axis] + end].clip(*extent)[:, None] for end in (0, 1))
         return a + (b - a) * (np.arange(SAMPLES) + 0.5) / SAMPLES
 

@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pdelib.geometry.cells import Cover
+from pdelib.geometry.curves import midpoints
 from pdelib.kinds import Array, Indices, Mask
 from pdelib.problem.gridded import GridProblem
 from pdelib.problem.regions import Cutout
@@ -27,14 +28,6 @@ class Links(NamedTuple):
     to: Indices
     length: Array
     scale: Array | float = 1.0
-
-
-class Quarters(NamedTuple):
-    """Parts of control volumes, each within one cell. `halves` has their index along each axis."""
-
-    nodes: Indices
-    volume: Array
-    halves: Indices
 
 
 class Grid:
@@ -63,8 +56,8 @@ class Grid:
         self.shape = problem.shape
         self.cell_shape = tuple(n - 1 for n in self.shape)
         self.count = self.size = problem.nodes
-        self.lines = [np.insert(x, range(1, len(x)), (x[:-1] + x[1:]) / 2) for x in self.axes]
-        self.centres = np.ix_(*(lines[1::2] for lines in self.lines))
+        self.lines = [np.insert(x, range(1, len(x)), midpoints(x)) for x in self.axes]
+        self.centres = np.ix_(*map(midpoints, self.axes))
         self.halves = [self.between(s[:-1], s[1:], axis) for axis, s in enumerate(self.lines)]
         self.inside = self.active = np.ones(self.count, dtype=bool)
 
@@ -78,7 +71,7 @@ class Grid:
         middle = self.area((a + b) / 2, axis)
         return (b - a) * (self.area(a, axis) + self.area(b, axis) + 4 * middle) / 6
 
-    def positions(self, nodes: Indices) -> Array:
+    def positions(self, nodes: Indices | int) -> Array:
         """Return the coordinates of nodes, one a row."""
         index = np.unravel_index(nodes, self.shape)
         return np.stack([x[i] for x, i in zip(self.axes, index, strict=True)], axis=-1)
@@ -99,14 +92,14 @@ class Grid:
         """Return the fraction of every quarter that is material."""
         return Cover((0,) * len(self.shape), self.filled * np.ones([*map(len, self.halves)]))
 
-    def quarters(self, cover: Cover) -> Quarters:
-        """Return the quarters that a `cover` reaches, with the volume that it takes of each."""
+    def quarters(self, cover: Cover) -> tuple[Indices, Array, Indices]:
+        """Return each quarter that a `cover` reaches: its node, covered volume and half cells."""
         index = np.nonzero(cover.fraction)
         halves = np.add(index, np.array(cover.corner)[:, None])
         whole = np.prod([h[i] for h, i in zip(self.halves, halves, strict=True)], axis=0)
         nodes = self.node_of(halves)
         keep = self.active[nodes]
-        return Quarters(nodes[keep], (whole * cover.fraction[index])[keep], halves[:, keep])
+        return nodes[keep], (whole * cover.fraction[index])[keep], halves[:, keep]
 
     def over_volumes(self, cells: Array) -> Array:
         """Integrate a quantity that is constant in each cell over each control volume."""
@@ -130,13 +123,13 @@ class Grid:
     @cached_property
     def links(self) -> list[Links]:
         """The links along each axis."""
-        nodes = np.arange(self.count, dtype=np.int32)
+        nodes = np.arange(self.count, dtype=np.int32).reshape(self.shape)
         result = []
         for axis, x in enumerate(self.axes):
-            stride = np.int32(np.prod(self.shape[axis + 1 :]))
-            back, forward = self._both_ways(axis, stride, np.int32(0))
+            i = np.arange(len(x))
+            to = [nodes.take(i + step, axis, mode="clip").ravel() for step in (-1, 1)]
             length = self._both_ways(axis, self.along(axis, np.diff(x)), 1.0)
-            result.append(Links(np.array([nodes - back, nodes + forward]), length))
+            result.append(Links(np.array(to), length))
         return result
 
     def along(self, axis: int, values: Array) -> Array:
@@ -150,8 +143,8 @@ class Grid:
             values = np.repeat(values, 2, axis) * self.along(axis, self.halves[axis])
         return values
 
-    def _both_ways(self, axis: int, faces: Array | np.int32, none: float | np.int32) -> Array:
-        """Hand a value on each face to the nodes on its two sides."""
+    def _both_ways(self, axis: int, faces: Array, none: float) -> Array:
+        """Hand a value on each face to the nodes on its two sides, and `none` to the edges."""
         result = np.full((2, *self.shape), none)
         before = (slice(None),) * axis
         result[0][*before, 1:] = result[1][*before, :-1] = faces

@@ -71,13 +71,12 @@ def corner_checks(system: System, T: Array, times: Array | None) -> list[HeatChe
     jumps: dict[str, list[Array]] = {}
     places: dict[str, Array] = {}
     weights = []
+    t = np.asarray(0.0 if times is None else times)
     for a, b, length in _box(problem) if isinstance(problem, Box) else _flat(problem):
-        first, second = (
-            _beside(ray, np.asarray(0.0 if times is None else times)) for ray in (a, b)
-        )
+        first, second = _beside(a, t), _beside(b, t)
         if abs(first - second).max() > ROUNDING * abs(first).max():
-            cosine = np.sum(a.way * b.way) / (np.linalg.norm(a.way) * np.linalg.norm(b.way))
-            angle = np.arccos(cosine.clip(-1, 1 - 1e-12))
+            cosine = np.vdot(a.way, b.way) / (np.linalg.norm(a.way) * np.linalg.norm(b.way))
+            angle = np.arccos(cosine.clip(-1, 1 - 1e-12))  # never 0, even at a cusp
             weight = length * _conductivity(system, a, b) / angle
             weights.append(weight.sum())
             for names, sign in ((a.names - b.names, 1), (b.names - a.names, -1)):
@@ -100,7 +99,7 @@ def _beside(ray: Ray, t: Array) -> Array:
 def _conductivity(system: System, a: Ray, b: Ray) -> Array:
     """Return k' just inside the corner, times the radius if there is one."""
     problem = system.problem
-    points = a.corner + 1e-6 * (a.way + b.way)
+    points = a.corner + 1e-6 * (a.way + b.way)  # well clear of rounding
 
     def touches(region: str) -> Mask:
         mesh = vars(problem)["mesh"]

@@ -23,7 +23,8 @@ def check_error(
     """
     T = answer[flows.balance.nodes_in_use]
     error = abs(found - answer).max()
-    scale = moved if np.ptp(T) <= 1e-3 * moved else np.ptp(T)
+    spread = np.ptp(T)
+    scale = moved if spread <= 1e-3 * moved else spread
     if error > max(FAR * scale, ROUNDING * abs(T).max()):
         warn(
             f"Liebmann's method stopped after {sweeps} sweeps because the changes had become "
@@ -32,7 +33,7 @@ def check_error(
             AccuracyWarning,
         )
         return []
-    return [UnfinishedHeat(flows, found, answer)] if np.ptp(T) > ROUNDING * moved else []
+    return [UnfinishedHeat(flows, found, answer)] if spread > ROUNDING * moved else []
 
 
 @dataclass

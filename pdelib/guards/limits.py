@@ -50,10 +50,8 @@ def check_kelvin(system: System) -> None:
         return  # no real unit of temperature has such a sigma
     for edge in system.boundaries:
         values = edge.values(0.0)
-        if (
-            np.any(values.get("h", 0))
-            and (fluid := np.max(values.get("ambient", np.inf))) < COLDEST_AIR
-        ):
+        convects = np.any(values.get("h", 0))
+        if convects and (fluid := np.max(values.get("ambient", np.inf))) < COLDEST_AIR:
             warn(
                 f"With Radiation every temperature is absolute, so the fluid at {edge.name} is at "
                 f"{fluid:g} K. If you meant degrees Celsius, add 273.15 to every temperature.",

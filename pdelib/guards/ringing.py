@@ -3,10 +3,10 @@
 It shows as temperatures that nothing could cause, or as a heat flow that zigzags.
 """
 
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from pdelib.checks import ROUNDING
 from pdelib.errors import AccuracyWarning, ProblemError, warn
@@ -25,12 +25,12 @@ def check_range(system: System, states: Array, times: Array | None, cure: str) -
     """Warn if the temperatures go well outside what the start, edges and sources can produce."""
     nodes = system.nodes_in_use
     reached = np.array([states.min(0)[nodes].min(), states.max(0)[nodes].max()])
-    looks: list
+    looks: list[Array]
     if times is None:  # a steady state has had unlimited time
         start = system.surroundings()
         if len(np.unique(start)) < 2:  # there is no range to measure by
             return
-        looks = [[0.0, np.inf]]
+        looks = [np.array([0.0, np.inf])]
     else:
         start = states[0, nodes]
         few = times[np.unique(np.linspace(0, len(times) - 1, 9).astype(int))]
@@ -45,15 +45,16 @@ def check_range(system: System, states: Array, times: Array | None, cure: str) -
             return
         within = reached.clip(*bounds)
         beyond = abs(reached - within)
-        allowed = (
-            STEADY_OVERSHOOT * np.ptp(reached) if times is None else OVERSHOOT * np.ptp(within)
-        )
+        if times is None:
+            allowed = STEADY_OVERSHOOT * np.ptp(reached)
+        else:
+            allowed = OVERSHOOT * np.ptp(within)
         if beyond.max() <= max(allowed, ROUNDING * abs(reached).max()):
             return
     side = beyond.argmax()
-    verb, word = (("fall to", "below"), ("rise to", "above"), ("reach", "beyond"))[
-        2 if times is None else side
-    ]
+    verb, word = ("rise to", "above") if side else ("fall to", "below")
+    if times is None:
+        verb, word = "reach", "beyond"
     warn(
         f"The temperatures {verb} {reached[side]:.4g}, but nothing in the problem can take them "
         f"{word} {bounds[side]:.4g}. {cure}",
@@ -61,10 +62,10 @@ def check_range(system: System, states: Array, times: Array | None, cure: str) -
     )
 
 
-def _bounds(system: System, bounds: Array, times: ArrayLike, reached: Array) -> Array:
+def _bounds(system: System, bounds: Array, times: Array, reached: Array) -> Array:
     """Follow the coldest and hottest that any node could become, even with no conduction."""
     gaps = np.diff(times)
-    for t, dt in zip(np.ravel(times), np.r_[0, gaps] + np.r_[gaps, 0], strict=False):
+    for t, dt in zip(times, np.r_[0, gaps] + np.r_[gaps, 0], strict=False):
         stated = system.surroundings(t)
         bounds = np.array([stated.min(initial=bounds[0]), stated.max(initial=bounds[1])])
         for side, way in enumerate((-1, 1)):
@@ -85,21 +86,19 @@ def _bounds(system: System, bounds: Array, times: ArrayLike, reached: Array) -> 
     return bounds
 
 
+@dataclass
 class Zigzag:
     """A check on heat that swings to and fro from one step to the next.
 
     `states` are the temperatures at the saved `times`, which are those of the numbered `levels`.
     """
 
-    def __init__(
-        self, system: System, states: Array, times: Array, levels: Indices, cure: str
-    ) -> None:
-        self.system = system
-        self.states = states
-        self.times = times
-        self.levels = levels
-        self.cure = cure
-        self.unsaved: dict[int, Array] = {}
+    system: System
+    states: Array
+    times: Array
+    levels: Indices
+    cure: str
+    unsaved: dict[int, Array] = field(default_factory=dict)  # at `nodes`, for some other levels
 
     @cached_property
     def nodes(self) -> Indices:

@@ -9,6 +9,7 @@ import numpy as np
 
 from pdelib.errors import AccuracyWarning, warn
 from pdelib.formulas import Formula
+from pdelib.geometry.curves import midpoints
 from pdelib.grid.balance import Balance
 from pdelib.grid.cells import Layers
 from pdelib.grid.cutouts.balance import CutBalance
@@ -26,9 +27,8 @@ from pdelib.system.base import System
 
 # The share of a plate's conductance, resistance or capacity that its cells may misjudge.
 NET = 0.1
-SCATTERED = (
-    0.35  # by steps on both sides of a border, which mostly cancel unless the region is thin
-)
+# The same for the steps on both sides of a border, which mostly cancel unless the region is thin.
+SCATTERED = 0.35
 
 THIN = 0.7  # a region is thin if the cells get more than this share of its area wrong
 CELLS_ACROSS = 12  # a region with this many has its size right to about 10 %
@@ -107,7 +107,7 @@ def _misfits(
         wrong = abs(missing).sum() / true.sum()
         within, beyond = (pieces.middle + way * 4 * plate.tol * pieces.normal for way in (-1, 1))
         beyond = beyond[plate.contains(*beyond.T)]
-        if not len(beyond) or wrong < 1e-6:
+        if not len(beyond) or wrong < 1e-6:  # it fills the plate, or fits the cells
             continue
         own, other = (
             np.median(getattr(Material(plate, points.T), name)(balance.cells.typical))
@@ -115,10 +115,10 @@ def _misfits(
         )
         # Cells that touch only at a corner let heat through a barrier, and choke a conductor.
         # That matters if the two materials differ by a factor of two.
-        a, b, c, d = held[:-1, :-1], held[1:, 1:], held[1:, :-1], held[:-1, 1:]
-        chequered = ((a == b) & (c == d) & (a != c)).any()
+        steps = np.diff(held.astype(int), axis=0)
+        chequered = (abs(np.diff(steps, axis=1)) == 2).any()  # a step up beside a step down
         broken = name == "conductivity" and chequered and not 0.5 < own / other < 2
-        missed = not held.any() and abs(own / other - 1) > 0.05
+        missed = not held.any() and abs(own / other - 1) > 0.05  # closer materials hardly differ
         fault = "misses" if missed else "breaks up" if broken else ""
         width = 2 * true.sum() / (pieces.length @ grid.area(pieces.middle[:, 0]))
         allowed = NET if wrong > THIN else SCATTERED
@@ -127,9 +127,8 @@ def _misfits(
 
 def check_layers(balance: Balance, layers: Layers, states: Array, times: Array | None) -> None:
     """Warn if a face between two nodes matters. Slices are exact only if steady and linear."""
-    cell = layers.cell
+    cell, along = layers.cell, layers.along
     share = np.diff(layers.progress)  # of its cell's resistance
-    along = layers.progress[:-1] + share / 2 - cell
     levels = np.unique(np.geomspace(1, len(states), 20).astype(int)) - 1  # most of them early
     T = states[levels]
     if times is not None:
@@ -144,9 +143,8 @@ def check_layers(balance: Balance, layers: Layers, states: Array, times: Array |
 
     # A slice that stores much heat, between two resistances, lags behind both nodes.
     if times is not None:
-        storing = (
-            layers.material.capacity(layers.typical) * np.diff(balance.grid.axes[0])[cell] ** 2
-        )
+        dx = np.diff(balance.grid.axes[0])
+        storing = layers.material.capacity(layers.typical) * dx[cell] ** 2
         lag = np.bincount(cell, storing * layers.length * along * (1 - along)) / layers.k_prime
         usual = np.maximum.reduceat(storing / k_prime[-1] / 4, layers.first_slice)
         late = np.minimum(lag[cell] / np.diff(times[levels])[:, None], 1)
@@ -206,7 +204,7 @@ def check_splits(plate: Plate) -> None:
                 continue
             point = np.roll([plate.axes[axis][layer], joint], axis)
             first, second = (Formula(fixed.value, side).probe(point) for fixed in (a, b))
-            moved = x[np.searchsorted(x, joint) - 1 :][:2].mean()
+            moved = midpoints(x)[np.searchsorted(x, joint) - 1]
             if first != second and abs(moved - joint) > MOVED * min(joint - start, end - joint):
                 warn(
                     f"Two fixed parts of {side} meet at {joint:g}, between nodes, so the grid "

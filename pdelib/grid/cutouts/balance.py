@@ -4,6 +4,7 @@ import numpy as np
 
 from pdelib.checks import position
 from pdelib.errors import ProblemError
+from pdelib.geometry.curves import norm
 from pdelib.grid.balance import Balance
 from pdelib.grid.cutouts.volumes import ArmGrid, CutGrid
 from pdelib.grid.sides import TOO_FINE, Faces
@@ -82,7 +83,7 @@ class CutBalance(TrueBalance):
         """Fix the nodes on a fixed edge, and the `ghosts` whose control volumes touch it."""
         is_side = faces.name in true.problem.SIDES
         positions = true.positions(faces.nodes)
-        gap = np.linalg.norm(faces.where - positions, axis=1)
+        gap = norm(faces.where - positions)
         on_edge = gap <= 2 * true.problem.tol
         chosen = np.flatnonzero(on_edge | (~true.inside if is_side else ghosts)[faces.nodes])
         chosen = chosen[np.argsort(gap[chosen], kind="stable")]

@@ -4,8 +4,8 @@ import numpy as np
 
 from pdelib.checks import ROUNDING
 from pdelib.geometry.cells import multilinear
-from pdelib.geometry.curves import Line, breakpoints, meeting_points
-from pdelib.grid.cutouts.balance import CutBalance
+from pdelib.geometry.curves import Line, as_complex, breakpoints, cross, meeting_points, midpoints
+from pdelib.grid.cutouts.balance import CutBalance, TrueBalance
 from pdelib.grid.cutouts.resolution import refuse_bridges
 from pdelib.grid.flows import GridFlows
 from pdelib.grid.sides import Faces
@@ -18,14 +18,11 @@ class CutFlows(GridFlows):
     """Heat is counted in the true control volumes, whichever the equations used."""
 
     balance: CutBalance
-
-    def __init__(self, balance: CutBalance) -> None:
-        super().__init__(balance)
-        self.true = balance.true
+    true: TrueBalance
 
     def heat(self, name: str, t: float, T: Array) -> float:
         heat = super().heat(name, t, T)
-        area = np.sum([self.true.grid.over_links(axis, 1.0) for axis in (0, 1)], axis=(0, 1))
+        area = self.true.grid.open_areas.sum(axis=(0, 1))
         k_prime_area = np.sum([self.true.k_prime_area(axis, t, T) for axis in (0, 1)], axis=(0, 1))
         fixed = [(faces, values(t)) for faces, values in self.balance.fixed_outline]
         refuse_bridges(self.balance.problem, fixed, k_prime_area / (area + 1e-300), name, heat)
@@ -55,10 +52,8 @@ class CutFlows(GridFlows):
         balance, grid = self.balance, self.balance.grid
         result = super().interpolate(t, T, points)
         corners, weights = multilinear(grid.axes, points)
-        i, j = np.unravel_index(corners[0], grid.shape)
-        filled = np.array(
-            [balance.true.grid.filled[2 * i + a, 2 * j + b] for a, b in np.ndindex(2, 2)]
-        )
+        i, j = np.unravel_index(corners, grid.shape)
+        filled = self.true.grid.filled[i[0] + i, j[0] + j]  # the cell's quarter at each corner
         known = grid.inside[corners] | (balance.is_free[corners] & (filled > 0))
         has_arm, beside_slit = np.zeros((2, grid.count), dtype=bool)
         for arm, _ in balance.arms:
@@ -99,7 +94,7 @@ class CutFlows(GridFlows):
             off_node = ~self.grid.inside[faces.nodes] | balance.is_free[faces.nodes]
             found.append((faces.where[off_node], values(t)[off_node]))
         for edge in self.true.boundaries:
-            sideways = (edge.to_edge * edge.faces.normal[:, ::-1]) @ [1, -1]
+            sideways = cross(as_complex(edge.to_edge), as_complex(edge.faces.normal))
             square_on = abs(sideways) <= balance.problem.tol
             surface_T = T[edge.faces.nodes] + edge(t, T)[RESISTANCE] * edge.entering(t, T)
             found.append((edge.faces.where[square_on], surface_T[square_on]))
@@ -113,7 +108,7 @@ def _in_sight(plate: Plate, start: Array, end: Array) -> bool:
         return True
     meetings = [p for b in plate.outline for p in meeting_points(line, b.curve, plate.tol)]
     s = breakpoints(line, line.nearest(np.array(meetings)), plate.tol)
-    return bool(plate.contains(*line.point((s[:-1] + s[1:]) / 2).T).all())
+    return bool(plate.contains(*line.point(midpoints(s)).T).all())
 
 
 def _plane_fit(offsets: Array, values: Array) -> float:

@@ -8,7 +8,7 @@ from scipy.spatial import KDTree
 
 from pdelib.checks import position
 from pdelib.errors import ProblemError
-from pdelib.geometry.cells import Pieces, grid_coordinates
+from pdelib.geometry.cells import Pieces, cells_holding, grid_coordinates
 from pdelib.geometry.curves import Line, connected_groups
 from pdelib.grid.sides import TOO_FINE, Faces
 from pdelib.kinds import Array, Mask
@@ -31,7 +31,7 @@ def refuse_slits(pieces: Pieces, not_fixed: Mask, tol: float) -> None:
     for shift in (0, 1):  # group the pieces by cell, and then by control volume
         group = (p + shift) // 2 * (q.max() + 2) + (q + shift) // 2
         order = np.argsort(group)
-        for gap in range(1, np.unique(group, return_counts=True)[1].max()):
+        for gap in range(1, np.bincount(group).max()):
             a, b = order[:-gap], order[gap:]
             slit = (group[a] == group[b]) & (not_fixed[a] | not_fixed[b])
             slit &= (normal[a] * normal[b]).sum(axis=1) < OPPOSITE
@@ -90,12 +90,13 @@ def refuse_bridges(
     """
     known = {(faces.name, id(faces.condition)): (faces.where, T) for faces, T in fixed}
     others = [b for b in plate.outline if isinstance(b.condition, Fixed) and b.name != name]
+    dx, dy = map(np.diff, plate.axes)
     missed = 0.0
     for faces, T in fixed:
         if faces.name != name:
             continue
-        pairs = zip(plate.axes, faces.behind.T, strict=True)
-        cell = np.column_stack([np.diff(x)[np.searchsorted(x[1:-1], at)] for x, at in pairs])
+        i, j = cells_holding(plate.axes, faces.behind)
+        cell = np.column_stack([dx[i], dy[j]])
         for curve, other, condition in others:
             s = curve.nearest(faces.where)
             gap = curve.point(s) - faces.where

@@ -4,11 +4,13 @@ from collections.abc import Iterable, Sequence
 from functools import cached_property
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from scipy.ndimage import distance_transform_edt
 
 from pdelib.checks import ROUNDING
 from pdelib.errors import ProblemError
 from pdelib.geometry.cells import cut, fractions, joined
+from pdelib.geometry.curves import midpoints
 from pdelib.grid.cutouts.resolution import refuse_pinches, refuse_slits, refuse_specks
 from pdelib.grid.sides import TOO_FINE, Faces
 from pdelib.grid.volumes import Grid, Links
@@ -65,8 +67,13 @@ class CutGrid(Grid):
         grid.inside = plate.contains(*np.ix_(*plate.axes)).ravel()
         if not grid.inside.any():
             raise ProblemError(f"The cutouts leave no node in the material. {TOO_FINE}")
-        grid.active = grid.inside | np.any([grid.over_links(a, 1.0) for a in (0, 1)], axis=(0, 1))
+        grid.active = grid.inside | grid.open_areas.any(axis=(0, 1))
         return grid
+
+    @property
+    def open_areas(self) -> Array:
+        """The area of the material in the face that each link crosses: [axis, side, node]."""
+        return np.array([Grid.over_links(self, axis, 1.0) for axis in (0, 1)])
 
     def nearest_inside(self, nodes: Indices) -> Indices:
         return self._nearest_inside[nodes]
@@ -105,8 +112,8 @@ class ArmGrid(CutGrid):
 
         # A node that is all but on the edge still needs whole faces, however little lies beyond it.
         self.has_arm = np.isin(np.arange(self.count), [n for arm in arms for n in arm.nodes])
-        corner = self.has_arm.reshape(self.shape)
-        beside = corner[:-1, :-1] | corner[1:, :-1] | corner[:-1, 1:] | corner[1:, 1:]
+        cell_corners = sliding_window_view(self.has_arm.reshape(self.shape), (2, 2))
+        beside = cell_corners.any(axis=(2, 3))
         self.solid = true.solid = true.solid | (beside & self.solid)
 
         self.arms = self._number_ends(arms)
@@ -117,16 +124,15 @@ class ArmGrid(CutGrid):
         """Stop each arm at the first edge that it meets, and give its end a new node number."""
         # The arms of node n have the keys 4n to 4n + 3: down, left, right and up.
         keys = [4 * arm.nodes + (1.5 + arm.normal @ [0.5, 1.5]).round().astype(int) for arm in arms]
-        distinct = np.unique(np.concatenate([np.empty(0, int), *keys]))
-        numbered = [(a, np.searchsorted(distinct, key)) for a, key in zip(arms, keys, strict=True)]
-        self.size += len(distinct)
-        shortest = np.full(len(distinct), np.inf)
-        for arm, number in numbered:
-            np.minimum.at(shortest, number, arm.area)
+        shortest = np.full(4 * self.count, np.inf)
+        for arm, key in zip(arms, keys, strict=True):
+            np.minimum.at(shortest, key, arm.area)
+        in_use = np.flatnonzero(shortest < np.inf)
+        self.size += len(in_use)
         result = []
-        for arm, number in numbered:
-            first = np.flatnonzero(arm.area <= shortest[number] + self.problem.tol)
-            ends, once = np.unique(self.count + number[first], return_index=True)
+        for arm, key in zip(arms, keys, strict=True):
+            first = np.flatnonzero(arm.area <= shortest[key] + self.problem.tol)
+            ends, once = np.unique(self.count + in_use.searchsorted(key[first]), return_index=True)
             result.append((arm.subset(first[once]), ends))
         return result
 
@@ -135,7 +141,7 @@ class ArmGrid(CutGrid):
         plate = self.problem
         fixed = [cutout for cutout in plate.cutouts if isinstance(cutout.condition, Fixed)]
         touched = {id(faces.condition): faces.nodes for faces in true.faces}
-        is_open = np.array([Grid.over_links(self, axis, 1.0) > 0 for axis in (0, 1)])
+        is_open = self.open_areas > 0
         extra = []
         for arm in short_arms(plate, outline_with(plate, fixed)):
             axis = abs(arm.normal).argmax(axis=1)
@@ -182,7 +188,7 @@ def short_arms(plate: Plate, outline: list[Border]) -> list[Faces]:
             below = np.searchsorted(x[1:], where[:, axis] + 2 * tol)
             above = np.searchsorted(x[:-1], where[:, axis] - 2 * tol)
             i = np.where(slant > 0, below, above)  # the node on the material's side
-            j = np.searchsorted((lines[:-1] + lines[1:]) / 2, where[:, 1 - axis])
+            j = np.searchsorted(midpoints(lines), where[:, 1 - axis])
             nodes = np.ravel_multi_index((j, i) if axis else (i, j), plate.shape)
             length = abs(where[:, axis] - x[i])
             direction = np.outer(np.sign(slant), np.eye(2)[axis])
