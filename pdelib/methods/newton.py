@@ -24,12 +24,13 @@ NEAR = 0.03  # a change below this share of the range of T shows that the answer
 @np.errstate(over="ignore", invalid="ignore")  # a temperature that runs away is refused below
 def newton(
     system: System,
+    t: float,
     T: Array,
     equations: Callable[[Array, bool], tuple[Array, list[Entries]]],
     weights: tuple[float, float],
     cure: str,
 ) -> tuple[Array, list[float]]:
-    """Move the free nodes of T until their heat balances. Return it, and the size of each move.
+    """Move the free nodes of T until their heat balances at time t. Return T, and each move.
 
     `equations` gives the residual and the parts of J, cautious ones if told that the answer is
     still far. The residual has the stored and the conducted heat with these two `weights`.
@@ -39,8 +40,6 @@ def newton(
         return T, []
     errors: list[float] = []
     obstacle = ""
-    damping = 1.0
-    last = 0 * T
     residual, J = equations(T, True)
     while len(errors) < MOST_ITERATIONS and (largest := abs(T).max()) < 1e60:  # or T⁴ overflows
         change = np.zeros(len(T))
@@ -59,21 +58,23 @@ def newton(
                 break
             return T, [*errors, float(size)]
 
-        swings = change @ last < -0.5 * (last @ last)  # it undoes half of the last change
-        damping = damping / 2 if swings else min(2 * damping, 1.0)
         far = size > NEAR * max(np.ptp(T + change), sum(errors))
-        before = abs(residual[free]).max()
-        for _ in range(MOST_HALVINGS):  # back away from a T at which the material is not defined
+        before = residual[free]
+        for _ in range(MOST_HALVINGS):
             try:
-                last = damping * change
+                last = change
+                if any(source.has_pole(t, T, T + last) for source in system.sources_of_T):
+                    raise ProblemError("the source passes through infinity.")
                 residual, J = equations(T + last, far)
-                if abs(residual[free]).max() > before / 2:  # J was not to be trusted so far
+                if abs(residual[free]).max() > abs(before).max() / 2:  # J was not to be trusted
                     last = _shortened(system, T, last, diagonal, weights)
                     residual, J = equations(T + last, far)
-                break
-            except ProblemError as error:
-                damping /= 2
+                # The heat that is left over must not push back half as hard as it pulled before.
+                if last[free] @ residual[free] <= abs(last[free] @ before) / 2:
+                    break
+            except ProblemError as error:  # the material or source is not defined at that T
                 obstacle = f"On the way, {error}"
+            change = change / 2
         else:
             break
         T = T + last

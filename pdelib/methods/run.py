@@ -53,6 +53,8 @@ class Run(Generic[Kind]):
     ----------
     start : ndarray
         The temperatures of the free nodes at t = 0.
+    level : int
+        The number of the present step, from 1.
     slot : int
         The place of the present step among the saved ones, or 0 if it is not saved.
     errors : list
@@ -114,13 +116,13 @@ class Run(Generic[Kind]):
         for n, (dt, slot) in enumerate(self.schedule):
             self.slot = slot
             start, end = (self.after[n], self.before[n + 1]) if self.system.varies else (0.0, 0.0)
-            self._level = n + 1
+            self.level = n + 1
             self._end = end
             yield Step(dt, start, end, n == 0)
 
     def keep(self, T: Array) -> None:
         """Take the free nodes' temperatures at the end of the present step."""
-        level, schedule = self._level, self.schedule
+        level, schedule = self.level, self.schedule
         if self.slot:
             t = schedule.saved[self.slot]
             self.states[self.slot] = state = self.system.complete(T, t)

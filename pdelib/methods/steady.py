@@ -59,7 +59,7 @@ def by_newton(system: System) -> tuple[Array, list[float]]:
     if not system.feeds_on_T:  # if it does, Newton's method names that cause
         require_level(system.among_free(K), F[system.free])
     cure = "There may be no steady state. Check that the heat has a way out, or follow it in time."
-    return newton(system, system.complete(T[system.free]), equations, (0, 1), cure)
+    return newton(system, 0.0, system.complete(T[system.free]), equations, (0, 1), cure)
 
 
 def _guess(system: System) -> Array:

@@ -143,7 +143,11 @@ def nonlinear_step(run: Run, check: StepCheck | None) -> Advance:
 
         guess = system.complete(free_T, t_new)
         weights = 1, theta * dt  # of the heat that is stored, and of that which is conducted
-        T_new, errors = newton(system, guess, equations, weights, "Use a smaller dt.")
+        cure = (
+            f"That was in step {run.level}. Use a smaller dt, or end the run sooner. If a source "
+            "switches on or off at some T, use explicit."
+        )
+        T_new, errors = newton(system, t_new, guess, equations, weights, cure)
         run.errors += errors
         return T_new[system.free]
 

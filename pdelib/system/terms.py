@@ -212,6 +212,16 @@ class SourceOfT(Exchange):
         loss = -slope.clip(None, 0)
         return np.array([source + loss * T, loss, 0 * T, slope.clip(0)])
 
+    def has_pole(self, t: float, T0: Array, T1: Array) -> bool:
+        """Say whether it falls with T at both ends of a range, and yet rises across the range.
+
+        Then it has probably passed through infinity, as ``-T / (K + T)`` does at ``T = -K``.
+        """
+        first, last = (self.entering(t, T) for T in (T0, T1))
+        falls = np.minimum(self(t, T0)[LOSS], self(t, T1)[LOSS]) > 0
+        rise = (last - first) * np.sign(self.on.interpolate(T1 - T0))
+        return bool((falls & (rise > ROUNDING * abs(first).max())).any())
+
 
 class Boundary(Exchange):
     """A condition `on` part of an edge.
@@ -246,7 +256,7 @@ class Boundary(Exchange):
         super().__init__(in_time, in_T=self._follows_k_prime or not condition.LINEAR)
         self.loss_varies = any(self.formulas[key].in_time for key in condition.LOSS)
         self._values: dict[str, Array] = {}
-        self._constant_k_prime = np.ones(1) if k_prime.in_T else k_prime()
+        self._constant_k_prime = k_prime() if needs_k_prime and not k_prime.in_T else np.ones(1)
 
     def values(self, t: float) -> dict[str, Array]:
         """Return all of the condition's arguments at the points."""

@@ -75,6 +75,18 @@ def test_no_step_passes_over_a_peak_of_capacity(zero, integrator):
     assert run.at(0.01) - zero == pytest.approx(-23, abs=1e-3)
 
 
+@pytest.mark.parametrize("method", [pde.implicit, pde.crank_nicolson, pde.finite_element])
+@pytest.mark.parametrize("width", [1, 0.3])
+@pytest.mark.filterwarnings("ignore::pdelib.AccuracyWarning")
+def test_a_good_conductor_melts_all_at_once(method, width):
+    latent = 9e7 * np.sqrt(np.pi)
+    wax = pde.Rod(
+        length=0.01, dx=0.001, conductivity=20, initial=20, left=pde.Flux(2000), right=I,
+        capacity=lambda T: 2e6 + 9e7 / width * np.exp(-(((T - 28) / width) ** 2)),
+    )  # fmt: skip
+    assert method(wax, 50, 1100).mean() == pytest.approx(20 + (2000 * 1100 / 0.01 - latent) / 2e6)
+
+
 def test_ice_settles_with_any_of_these_steps():
     """Neumann's solution for freezing gives -9.62."""
 

@@ -117,6 +117,15 @@ def test_a_step_that_is_too_long_for_the_growth_is_refused():
         pde.implicit(rod, 2, 4)
 
 
+@pytest.mark.parametrize("method", [pde.steady, pde.finite_element])
+def test_an_uptake_that_saturates_does_not_cross_its_pole(method):
+    """T'' = 20 T / (0.05 + T) has the first integral T'² = 40 (T - 0.05 log(1 + 20 T))."""
+    tissue = pde.Rod(
+        length=1, dx=0.005, conductivity=1, left=1, right=I, source=lambda T: -20 * T / (0.05 + T)
+    )
+    assert method(tissue).heat_in("left") == pytest.approx(np.sqrt(40 - 2 * np.log(21)), rel=1e-4)
+
+
 def test_a_source_alone_can_set_the_level():
     sheet = pde.Rod(length=1, dx=0.5, left=I, right=I, source=lambda T: 1000 - 5.67e-8 * T**4)
     assert_allclose(pde.steady(sheet).T, (1000 / 5.67e-8) ** 0.25)
