@@ -36,7 +36,7 @@ from scipy import sparse
 from pdelib.formulas import Formula
 from pdelib.grid.cells import Cells, GridConduction, Layers
 from pdelib.grid.separable import solve_by_axes
-from pdelib.grid.sides import Faces, GridBoundary, beside_fixed_ends, fixed_side, side_faces
+from pdelib.grid.sides import Faces, GridBoundary, beside_fixed_ends, side_faces
 from pdelib.grid.sources import ByQuarters, Part, layer_parts, region_parts, true_lumps
 from pdelib.grid.volumes import Grid
 from pdelib.kinds import Array, Indices, Matrix, Solver, Value
@@ -62,12 +62,12 @@ class Balance(System):
     conduction: GridConduction | None
     follows_grid_lines = True  # whether every edge does
 
-    def __init__(self, grid: Grid) -> None:
+    def __init__(self, grid: Grid, fixed_edges: list[FixedEdge]) -> None:
         self.grid = grid
         problem = grid.problem
 
         # The edges: which nodes are fixed, and the faces through which the others exchange heat
-        fixed_values = FixedValues(self._fixed_edges())
+        fixed_values = FixedValues(fixed_edges)
         self.is_free = grid.active.copy()
         self.is_free[fixed_values.nodes[fixed_values.nodes < grid.count]] = False
         self.free = np.flatnonzero(self.is_free)
@@ -248,9 +248,6 @@ class Balance(System):
     def faces(self, fixed: bool) -> list[Faces]:
         """Return the boundary faces that are `fixed`, or those that are not."""
         return [side_faces(self.grid, *part) for part in self.grid.problem.all_stretches(fixed)]
-
-    def _fixed_edges(self) -> list[FixedEdge]:
-        return [fixed_side(self.grid, *part) for part in self.grid.problem.all_stretches(True)]
 
     def _area(self, faces: Faces) -> Array:
         return faces.area

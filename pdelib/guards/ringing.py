@@ -68,7 +68,9 @@ def _bounds(system: System, bounds: Array, times: Array, reached: Array) -> Arra
     for t, dt in zip(times, np.r_[0, gaps] + np.r_[gaps, 0], strict=False):
         stated = system.surroundings(t)
         bounds = np.array([stated.min(initial=bounds[0]), stated.max(initial=bounds[1])])
-        for side, way in enumerate((-1, 1)):
+        # A node stops where its own loss cancels its gain. If those are not linear, it takes
+        # several of Newton's steps to find that temperature.
+        for side, way in [(0, -1), (1, 1)] * (20 if system.nonlinear else 1):
             gap = way * (reached[side] - bounds[side])
             if gap <= 0:
                 continue
@@ -79,8 +81,8 @@ def _bounds(system: System, bounds: Array, times: Array, reached: Array) -> Arra
                 return reached
             heat = way * (load - loss * T)[system.free]
             if heat.max(initial=0) > ROUNDING * abs(load).max():
-                rate = (heat / system.mass(t, T).sum(axis=1)[system.free]).max()
-                bounds[side] += way * min(dt * rate, gap)
+                per_degree = np.maximum(system.mass(t, T).sum(axis=1) / dt, loss)[system.free]
+                bounds[side] += way * min((heat / (per_degree + 1e-200)).max(), gap)
         if bounds[0] <= reached[0] and reached[1] <= bounds[1]:
             break
     return bounds

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pdelib.checks import ROUNDING
 from pdelib.errors import AccuracyWarning, warn
 from pdelib.formulas import Formula
 from pdelib.geometry.curves import midpoints
@@ -23,6 +24,7 @@ from pdelib.problem.conditions import Fixed, Insulated
 from pdelib.problem.heat import Statement
 from pdelib.problem.materials import Material, by_position, in_force
 from pdelib.problem.plate import Plate
+from pdelib.problem.rod import Rod
 from pdelib.system.base import System
 
 # The share of a plate's conductance, resistance or capacity that its cells may misjudge.
@@ -162,36 +164,54 @@ def check_layers(balance: Balance, layers: Layers, states: Array, times: Array |
 
 
 def check_radius(system: System, states: Array) -> None:
-    """Warn if heat crosses a round edge whose radius is much smaller than the cell beside it.
+    """Warn if heat crosses a radius that is much smaller than the cell beside it.
 
     T varies there as log r or 1 / r, which a straight line from node to node cannot follow.
     """
     problem = system.problem
-    passing = {name for name, condition in problem.conditions if condition != Insulated()}
-    edges = [nodes for name, nodes in system.edge_nodes().items() if name in passing]
-    on_edges = np.concatenate([np.empty(0, int), *edges])
-    row, neighbours = system.stiffness(0.0, states[-1])[on_edges].nonzero()
-    links = np.array([on_edges[row], neighbours])
-    inner, outer = system.coordinates[links]
-    a, b = inner[:, 0], outer[:, 0]
-    outwards = b - a > abs(outer - inner)[:, 1:].sum(axis=1)  # more than upwards
-    outwards &= (a > 0) & (b > ORDINARY_RATIO[problem.power] * a)
-    a, b = a[outwards], b[outwards]
+    # Look at the steady state, or at the step after which the temperatures differ most.
+    spreads = np.ptp(states[:, system.nodes_in_use], axis=1)
+    level = 1 + spreads[1:].argmax() if len(states) > 1 else 0
+    a, b, drop = _radial_steps(system, states[level])
+    wide = (a > ROUNDING * b) & (b > ORDINARY_RATIO[problem.power] * a)
+    a, b = a[wide], b[wide]
 
     # The true resistance from a to b, over that of a slab with the area at its middle.
     middle = (a + b) / 2
     ratio = middle * np.log(b / a) / (b - a) if problem.power == 1 else middle**2 / (a * b)
-    drop = abs(np.diff(states[:, links[:, outwards]], axis=1)).mean(axis=(0, 1))
-    error = drop * np.minimum(ratio - 1, 3)  # or the small drop that a source causes would count
-    if error.max(initial=0) > BY_RADIUS * np.ptp(states[:, system.nodes_in_use], axis=1).mean():
-        radius, outside = a[error.argmax()], system.coordinates[:, 0].max()
+    error = abs(drop[wide]) * np.minimum(ratio - 1, 3)  # or a source's small drop would count
+    if error.max(initial=0) > max(BY_RADIUS * spreads.max(), ROUNDING * abs(states).max()):
+        radius = a[error.argmax()]
+        inside, outside = np.percentile(system.coordinates[:, 0], [0, 100])
         nodes = PER_E * np.log(outside / radius) + 2
+        graded = f"np.geomspace({radius:.12g}, {outside:.12g}, {nodes:.0f})"
         warn(
             f"The radius {radius:.4g} is small beside the cell next to it, so the grid misjudges "
-            "the heat that crosses it. Let the spacing grow with the radius, as in "
-            f"x=np.geomspace({radius:.6g}, {outside:.6g}, {nodes:.0f}).",
+            "the heat that crosses it. Let the spacing grow with the radius, as in x="
+            + (f"np.append({inside:.12g}, {graded})." if inside < radius else f"{graded}."),
             AccuracyWarning,
         )
+
+
+def _radial_steps(system: System, T: Array) -> tuple[Array, Array, Array]:
+    """Return the two radii and the change in T, for each step outwards that heat may take.
+
+    On a rod they go from each node or face to the next. Elsewhere they start from an edge.
+    """
+    problem = system.problem
+    if isinstance(problem, Rod):
+        r = problem.nodes_and_faces
+        if isinstance(system, Balance) and isinstance(system.cells, Layers):
+            T = system.cells.interpolate(T, r)
+        first = int(problem.left == Insulated())
+        return r[first:-1], r[first + 1 :], np.diff(T[first:])
+    passing = {name for name, condition in problem.conditions if condition != Insulated()}
+    edges = [nodes for name, nodes in system.edge_nodes().items() if name in passing]
+    on_edges = np.concatenate([np.empty(0, int), *edges])
+    row, end = system.stiffness(0.0, T)[on_edges].nonzero()
+    start = on_edges[row]
+    (a, y_a), (b, y_b) = system.coordinates[start].T, system.coordinates[end].T
+    return a, b, (T[end] - T[start]) * (b - a > abs(y_b - y_a))  # more outwards than upwards
 
 
 def check_splits(plate: Plate) -> None:

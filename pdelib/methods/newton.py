@@ -42,7 +42,7 @@ def newton(
     obstacle = ""
     residual, J = equations(T, True)
     while len(errors) < MOST_ITERATIONS and (largest := abs(T).max()) < 1e60:  # or T⁴ overflows
-        change = np.zeros(len(T))
+        change: Array = np.zeros(len(T))
         try:
             diagonal, solve = _solver(system, J)
             if (abs(residual[free]) > 2e-15 * abs(diagonal * T[free])).any():  # more than rounding

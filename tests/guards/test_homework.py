@@ -121,6 +121,35 @@ def test_a_bore_cut_from_a_turned_plate(condition):
     warning("radius 0.003", lambda: pde.steady(plate))
 
 
+@pytest.mark.parametrize("method", [pde.steady, pde.finite_element])
+def test_a_heated_wire_that_is_a_region(method):
+    wire = pde.Region((0, 2e-4), conductivity=400, source=1e8)
+    rod = pde.Rod(
+        length=0.02, dx=0.002, geometry="cylinder", conductivity=0.2, right=0, regions=[wire]
+    )
+    message = warning("radius 0.0002", lambda: method(rod))
+    assert method(cured(rod, message)).at(r=0) == pytest.approx(10 * np.log(100), rel=0.01)
+
+
+def test_a_bead_on_the_axis_that_the_grid_follows_is_quiet():
+    bead = pde.Cutout(pde.Circle(0, 0.05, 0.003), 100)
+    plate = pde.Plate(
+        width=0.05, height=0.1, dx=0.0025, geometry="cylinder", conductivity=1, right=0, top=0,
+        bottom=0, cutouts=[bead],
+    )  # fmt: skip
+    far_away = 4 * np.pi * 100 / (1 / 0.003 - 1 / 0.055)  # as if inside a sphere of the same volume
+    assert pde.steady(plate).heat_in("cutout") == pytest.approx(far_away, rel=0.05)
+
+
+def test_a_pin_cannot_end_colder_than_its_air():
+    pin = pde.Rod(
+        length=0.05, dx=0.005, conductivity=15, capacity=3.6e6, initial=300, left=I, right=I,
+        source=lambda T: -4e5 * (T - 20),
+    )  # fmt: skip
+    warning("below 20", lambda: pde.crank_nicolson(pin, 30, 120))
+    assert pde.crank_nicolson(pin, 1, 120).mean() == pytest.approx(20, abs=0.01)
+
+
 def test_a_small_bore_that_passes_no_heat_is_harmless():
     pellet = pde.Rod(x=np.linspace(1e-5, 1, 11), geometry="cylinder", source=4, left=I, right=0)
     assert pde.steady(pellet).T[0] == pytest.approx(1, abs=1e-3)

@@ -20,16 +20,9 @@ class TrueBalance(Balance):
     problem: Plate
     grid: CutGrid
 
-    def __init__(self, grid: CutGrid, fixed_edges: list[FixedEdge]) -> None:
-        self.fixed_edges = fixed_edges
-        super().__init__(grid)
-
     def faces(self, fixed: bool) -> list[Faces]:
         found = [faces for faces in self.grid.faces if isinstance(faces.condition, Fixed) == fixed]
         return found if fixed else [faces.subset(self.grid.active[faces.nodes]) for faces in found]
-
-    def _fixed_edges(self) -> list[FixedEdge]:
-        return self.fixed_edges
 
 
 class CutBalance(TrueBalance):
