@@ -212,7 +212,8 @@ class Equations(System):
 
     @cached_property
     def _element_transport(self) -> Array:
-        rod, cells = self.problem, self.cells
+        rod = self.problem
+        cells = self.cells
         capacity = self._material.capacity(self._typical)
         carried = capacity * Formula(rod.velocity, "velocity")(cells.points)
         self._check_peclet(carried / self._k_prime, cells.size[:, None])

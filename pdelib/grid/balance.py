@@ -160,7 +160,8 @@ class Balance(System):
     @cached_property
     def _transport(self) -> Matrix:
         """The matrix of ``capacity * (velocity * dT/dx + decay * T)``."""
-        grid, cells = self.grid, self.cells
+        grid = self.grid
+        cells = self.cells
         dx = np.diff(grid.axes[0])
         self._check_peclet(self.velocity * cells.capacity / cells.k_prime, dx)
 

@@ -119,7 +119,8 @@ class Zigzag:
         K = system.stiffness(t, T)
         losses = system.losses(t, T)
         load = system.load(t, T)
-        heat, swing = {}, {}
+        heat = {}
+        swing = {}
         for edge, nodes in system.edge_nodes().items():
             row = (K if np.isin(nodes, system.fixed).all() else losses)[nodes].sum(axis=0)
             heat[edge] = abs(row @ T - load[nodes].sum())

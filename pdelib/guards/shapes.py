@@ -98,7 +98,8 @@ def _misfits(
     balance: Balance, name: str, statements: list[Statement], quarters: Array, volume: Array
 ) -> Iterator[Misfit]:
     """Yield the misfit of each region, for the property with this `name`."""
-    grid, plate = balance.grid, balance.problem
+    grid = balance.grid
+    plate = balance.problem
     statements = list({id(statement.region): statement for statement in statements}.values())
     for n, pieces, share in region_covers(grid, statements, plate.cutouts):
         true = by_cell(quarters[share.window]) * by_cell(share.fraction) / 4
@@ -129,7 +130,8 @@ def _misfits(
 
 def check_layers(balance: Balance, layers: Layers, states: Array, times: Array | None) -> None:
     """Warn if a face between two nodes matters. Slices are exact only if steady and linear."""
-    cell, along = layers.cell, layers.along
+    cell = layers.cell
+    along = layers.along
     share = np.diff(layers.progress)  # of its cell's resistance
     levels = np.unique(np.geomspace(1, len(states), 20).astype(int)) - 1  # most of them early
     T = states[levels]

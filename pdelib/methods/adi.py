@@ -156,7 +156,8 @@ class EdgeCorrection:
         self.y = y
 
     def __call__(self, step: Step) -> Array:
-        balance, y = self.balance, self.y
+        balance = self.balance
+        y = self.y
         dt, t_old, t_new, _ = step
         heat = np.zeros(balance.size)
         if balance.fixed_values.in_time:  # the last term moves a fixed edge, which conducts inwards

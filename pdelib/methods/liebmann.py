@@ -133,7 +133,8 @@ def liebmann(
     sweep = sweeper(A, b, w)
     scale = TINY if b.any() else abs(start).max(initial=TINY)  # in case the answer is all 0
     T = start
-    errors, iterates = [], []
+    errors = []
+    iterates = []
     with np.errstate(over="ignore", invalid="ignore"):  # divergence is reported below
         for sweeps in progress(range(1, max_iterations + 1), "sweep"):
             T_old = T

@@ -126,7 +126,8 @@ class Unknowns:
 
     def temperatures(self, unknowns: Array) -> Array:
         """Return the true temperatures of the free nodes."""
-        storage, free = self.system.storage, self.system.free
+        storage = self.system.storage
+        free = self.system.free
         if not storage:
             return unknowns
         heat = np.zeros(len(self.T))

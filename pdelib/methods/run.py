@@ -122,7 +122,8 @@ class Run(Generic[Kind]):
 
     def keep(self, T: Array) -> None:
         """Take the free nodes' temperatures at the end of the present step."""
-        level, schedule = self.level, self.schedule
+        level = self.level
+        schedule = self.schedule
         if self.slot:
             t = schedule.saved[self.slot]
             self.states[self.slot] = state = self.system.complete(T, t)
@@ -134,7 +135,8 @@ class Run(Generic[Kind]):
 
     def solution(self, weights: tuple[float, float, float], levels: Array | None = None) -> Kind:
         """Check the run. The method gave these `weights` to each step's start, middle and end."""
-        system, saved = self.system, self.schedule.saved
+        system = self.system
+        saved = self.schedule.saved
         if system.varies:
             check_pulses(system, self.schedule.levels if levels is None else levels, weights)
         checks: list = []

@@ -88,7 +88,9 @@ def linear_step(run: Run) -> Advance:
     """
     system = run.system
     free = system.free
-    M, K, F = system.mass(), system.stiffness, system.load  # K and F are functions of the time
+    M = system.mass()
+    K = system.stiffness  # K and F are functions of the time
+    F = system.load
 
     def advance(free_old: Array, theta: float, step: Step) -> Array:
         solve_left, times_right, known = prepare(theta, step)

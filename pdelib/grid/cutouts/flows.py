@@ -49,7 +49,8 @@ class CutFlows(GridFlows):
 
     def interpolate(self, t: float, T: Array, points: Array) -> Array:
         """Where a cutout crosses the cell, fit a plane to the nodes and the edge nearby."""
-        balance, grid = self.balance, self.balance.grid
+        balance = self.balance
+        grid = self.balance.grid
         result = super().interpolate(t, T, points)
         corners, weights = multilinear(grid.axes, points)
         i, j = np.unravel_index(corners, grid.shape)
