@@ -28,10 +28,11 @@ from pdelib.guards.sampling import (
     round_down,
 )
 from pdelib.kinds import Array, Indices, Mask, Points
-from pdelib.problem.conditions import Condition
+from pdelib.problem.conditions import Condition, Insulated
 from pdelib.problem.heat import Statement
 from pdelib.problem.materials import by_position, in_force
 from pdelib.problem.outline import by_condition
+from pdelib.problem.rod import Rod
 from pdelib.system.base import System
 from pdelib.system.jumps import GOLDEN, sample_points
 
@@ -74,6 +75,11 @@ def _functions(
                     cells = Boxes(problem.axes, problem.power)
                 if name == "initial":  # what counts is the heat
                     cells.size = cells.size * system.cell_capacity.ravel()
+                if kind == "material" and isinstance(problem, Rod):
+                    # k' is 0 at a fin's sharp tip. No heat crosses there, so it is no barrier.
+                    for end, condition in ((0, problem.left), (-1, problem.right)):
+                        at_tip = formula.probe([problem.x[end]], T=system.typical)
+                        cells.size[end] *= not (condition == Insulated() and at_tip == 0)
                 yield Function(formula, kind, cells, applies)
     for name, condition, tiles in _edges(system):
         for key, value in vars(condition).items():
@@ -141,7 +147,7 @@ class Function:
                 seen, fine = self._seen_and_fine(which, HARDER)  # it is probably hiding something
         except LookupError:  # it knows only the nodes
             return None
-        whole = np.isfinite(seen).all(axis=0)
+        whole = np.isfinite(seen).all(axis=0) & (self.tiles.size[which] > 0)
         if not whole.any():
             return None
         which = which[whole]

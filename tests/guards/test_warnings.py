@@ -5,6 +5,7 @@ import warnings
 
 import numpy as np
 import pytest
+from scipy.special import i0, i1
 
 import pdelib as pde
 
@@ -34,6 +35,23 @@ def test_a_thin_barrier_in_a_function(method):
     _, message = warned(lambda: method(rod), "conductivity .* near x=0.105")
     cured = method(rod.replace(dx=advised("dx", message)))
     assert cured.heat_in("left") == pytest.approx(1266.78, rel=0.05)
+
+
+@pytest.mark.parametrize("method", [pde.steady, pde.finite_element])
+def test_a_sharp_tip_is_no_barrier(method):
+    """The area of a triangular fin grows as x, and that of a cone as x**2."""
+    wedge = pde.Rod(
+        length=1, dx=0.05, left=I, right=100,
+        conductivity=lambda x: x, source=lambda T: -2 * (T - 20),
+    )  # fmt: skip
+    assert method(wedge).at(0) == pytest.approx(20 + 80 / i0(8**0.5), rel=0.005)
+    cone = pde.Rod(
+        length=1, dx=0.01, left=100, right=I,
+        conductivity=lambda x: (1 - x) ** 2, source=lambda x, T: -2 * (1 - x) * (T - 20),
+    )  # fmt: skip
+    assert method(cone).at(0.5) == pytest.approx(20 + 80 * 2**0.5 * i1(2) / i1(8**0.5), rel=0.005)
+    blocked = wedge.replace(conductivity=lambda x: x * (1e-3 if 0.51 < x < 0.52 else 1))
+    warned(lambda: method(blocked), "conductivity .* near x=0.525")
 
 
 def spot(x, y):
