@@ -151,18 +151,20 @@ def assemble_mesh(
 
 
 def add_convection(
-    K: np.ndarray, F: np.ndarray, nodes: ArrayLike, sides: ArrayLike, h: float, Ta: float
-) -> None:
-    """Add convection to K and F, which change in place and must hold floats (section 31.3).
+    K: ArrayLike, F: ArrayLike, nodes: ArrayLike, sides: ArrayLike, h: float, Ta: float
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return K and F with convection added (section 31.3).
 
     Each row of `sides` lists the two nodes of a side through which the heat h (Ta − T) enters.
     A side of length ℓ adds (h ℓ / 6) [[2, 1], [1, 2]] to K, and h Ta ℓ / 2 to each load.
 
     >>> K, F = np.zeros((2, 2)), np.zeros(2)
-    >>> add_convection(K, F, [(0, 0), (3, 4)], [(0, 1)], h=6, Ta=20)
+    >>> K, F = add_convection(K, F, [(0, 0), (3, 4)], [(0, 1)], h=6, Ta=20)
     >>> print(K[0], F)
     [10.  5.] [300. 300.]
     """
+    K = np.array(K, dtype=float)
+    F = np.array(F, dtype=float)
     nodes = np.asarray(nodes, dtype=float)
     for m, n in np.asarray(sides):
         length = np.linalg.norm(nodes[n] - nodes[m])
@@ -170,6 +172,7 @@ def add_convection(
             K[row, row] += h * length / 3
             K[row, other] += h * length / 6
             F[row] += h * Ta * length / 2
+    return K, F
 
 
 def solve_mesh(K: ArrayLike, F: ArrayLike, fixed: ArrayLike) -> np.ndarray:

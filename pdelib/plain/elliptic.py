@@ -90,22 +90,24 @@ def solve_plate(T: ArrayLike, A: np.ndarray, b: np.ndarray, unknowns: list[Node]
     return T
 
 
-def sweep(T: np.ndarray, lam: float) -> float:
-    """Make one Liebmann sweep, and return the largest change in percent (section 29.2).
+def sweep(T: ArrayLike, lam: float) -> tuple[np.ndarray, float]:
+    """Return T after one Liebmann sweep, and the largest change in percent (section 29.2).
 
         average = (T[i+1, j] + T[i-1, j] + T[i, j+1] + T[i, j-1]) / 4
+
         new = λ average + (1 - λ) old
 
-    `lam` is the relaxation weight λ, between 0 and 2. `T` is changed in place, so it must be an
-    array of floats. A node whose new value is 0 has no change in percent, and is not counted.
+    `lam` is the relaxation weight λ, between 0 and 2. A node whose new value is 0 has no change in
+    percent, and is not counted.
 
     The first row of Example 29.1:
 
     >>> T = first_guess(4, 4, left=75, right=50, bottom=0, top=100)
-    >>> change = sweep(T, lam=1.5)
+    >>> T, change = sweep(T, lam=1.5)
     >>> T[1:4, 1].round(3)
     array([28.125, 10.547, 22.705])
     """
+    T = np.array(T, dtype=float)
     largest = 0.0
     for j in range(1, T.shape[1] - 1):
         for i in range(1, T.shape[0] - 1):
@@ -114,7 +116,7 @@ def sweep(T: np.ndarray, lam: float) -> float:
             T[i, j] = lam * average + (1 - lam) * old
             if T[i, j] != 0:  # never divide by zero
                 largest = max(largest, abs((T[i, j] - old) / T[i, j]) * 100)
-    return largest
+    return T, largest
 
 
 def liebmann(
@@ -122,9 +124,9 @@ def liebmann(
 ) -> tuple[np.ndarray, list[float]]:
     """Return the temperatures, and the largest change of each sweep (section 29.2).
 
-    Starting from a copy of `T`, sweep until every node has
+    Starting from `T`, sweep until every node has
 
-        ``|(new - old) / new|`` × 100 < tol_percent
+        abs((new - old) / new) × 100 < tol_percent
 
     If the last change is not below `tol_percent`, the method gave up after `max_sweeps`. That can
     happen where the answer at a node is 0. On a fine grid the error is far larger than the change.
@@ -138,8 +140,9 @@ def liebmann(
     T = np.array(T, dtype=float)
     changes = []
     for _ in range(max_sweeps):
-        changes.append(sweep(T, lam))
-        if changes[-1] < tol_percent:
+        T, change = sweep(T, lam)
+        changes.append(change)
+        if change < tol_percent:
             break
     return T, changes
 
@@ -148,6 +151,7 @@ def heat_flux(T: ArrayLike, i: int, j: int, dx: float, k_prime: float) -> tuple[
     """Return the heat flux (qx, qy) at the interior node (i, j) (section 29.2).
 
         qx = -k′ (T[i+1, j] - T[i-1, j]) / (2 Δx)
+
         qy = -k′ (T[i, j+1] - T[i, j-1]) / (2 Δx)
 
     Example 29.2:

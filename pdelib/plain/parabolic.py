@@ -136,7 +136,7 @@ def crank_nicolson_step(T: Numbers, lam: float, left: float, right: float) -> Ar
 def half_step(old: Array, new: Array, lam: float) -> None:
     """Fill the interior of `new` with half an ADI step from `old` (section 30.5).
 
-    This works in place: both arrays must hold floats, and `new` must already hold its edges.
+    This works in place: `new` must be an array of floats, and must already hold its edges.
     The half step is implicit in y and explicit in x. Each line of constant i is a tridiagonal
     system, in which λ is that of the whole step::
 
@@ -163,7 +163,8 @@ def half_step(old: Array, new: Array, lam: float) -> None:
         r[-1] += lam * new[i, -1]
         diagonal = np.full(len(r), 2 * (1 + lam))
         off_diagonal = np.full(len(r), -lam)
-        new[i, 1:-1] = thomas(off_diagonal, diagonal, off_diagonal, r)
+        line = thomas(off_diagonal, diagonal, off_diagonal, r)
+        np.copyto(new[i, 1:-1], line)  # unlike =, it refuses to round to integers
 
 
 def adi_step(T: ArrayLike, lam: float) -> Array:
@@ -173,6 +174,7 @@ def adi_step(T: ArrayLike, lam: float) -> Array:
     second is implicit in x. With δx² and δy² for the second differences::
 
         half - T   = λ/2 (δx² T   + δy² half)
+
         new - half = λ/2 (δx² new + δy² half)
 
     The method is second order in time, and stable for any λ.

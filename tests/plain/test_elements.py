@@ -42,7 +42,7 @@ CORNERS = [[0, 0], [4, 1], [1, 3]]
 
 def convection(nodes):
     K, F = np.zeros((3, 3)), np.zeros(3)
-    plain.add_convection(K, F, nodes, [(0, 1)], h=1, Ta=7)
+    K, F = plain.add_convection(K, F, nodes, [(0, 1)], h=1, Ta=7)
     return np.column_stack([K, F])
 
 
@@ -59,6 +59,7 @@ def convection(nodes):
         (lambda corners: plain.conduction(corners, 3), CORNERS),
         (lambda nodes: np.column_stack(plain.assemble_mesh(nodes, [(0, 1, 2)], 3, 1)), CORNERS),
         (convection, CORNERS),
+        (lambda F: plain.add_convection(MATRIX, F, CORNERS, [(0, 1)], 1, 7)[1], [1, 7, 4]),
         (lambda F: plain.solve_mesh(MATRIX, F, [40, np.nan, 11]), [1, 7, 4]),
     ],
 )
@@ -95,7 +96,7 @@ def test_the_solver_agrees_on_a_distorted_mesh_with_four_unlike_edges(seed):
     k_prime, S, h, Ta, left, right = rng.uniform([0.5, -9, 0.1, 0, 0, 60], [5, 9, 2, 40, 50, 99])
 
     K, F = plain.assemble_mesh(nodes, triangles, k_prime, S)
-    plain.add_convection(K, F, nodes, sides["top"], h, Ta)
+    K, F = plain.add_convection(K, F, nodes, sides["top"], h, Ta)
     fixed = np.full(len(nodes), np.nan)
     fixed[lines["left"]] = left
     fixed[lines["right"]] = right
@@ -132,7 +133,7 @@ def test_triangles_are_second_order_with_a_source_and_a_convective_edge():
         x, y = nodes.T
         top = np.flatnonzero(y == 1)
         K, F = plain.assemble_mesh(nodes, triangles, k_prime=2, S=12)
-        plain.add_convection(K, F, nodes, np.column_stack([top[:-1], top[1:]]), h=4, Ta=-6)
+        K, F = plain.add_convection(K, F, nodes, np.column_stack([top[:-1], top[1:]]), h=4, Ta=-6)
         fixed = np.where((x == 0) | (x == 2) | (y == 0), exact(x, y), np.nan)
         errors.append(abs(plain.solve_mesh(K, F, fixed) - exact(x, y)).max())
     assert np.log2(errors[0] / errors[1]) == pytest.approx(2, abs=0.15)

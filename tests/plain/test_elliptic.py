@@ -65,10 +65,10 @@ def arms_around_hole(x, y, radius):
 
 
 def test_example_29_1_sweep_by_sweep():
-    T = textbook_plate()
-    assert sweep(T, 1.5) == 100
+    T, change = sweep(textbook_plate(), 1.5)
+    assert change == 100
     check(T, "28.125 10.54688 22.70508/38.67188 18.45703 34.18579/80.12695 74.46899 96.99554", 1e-5)
-    sweep(T, 1.5)
+    T, _ = sweep(T, 1.5)
     check(T, "32.51953 22.35718 28.60107/57.95288 61.6333 71.8683/75.21973 87.95872 67.68737", 1e-4)
 
 
@@ -122,6 +122,7 @@ def test_a_run_that_cannot_settle_ends_and_shows_it():
 
 
 CALLS = {
+    "sweep": lambda T: sweep(T, 1.5)[0],
     "liebmann": lambda T: liebmann(T, 1.5, 1)[0],
     "heat_flux": lambda T: heat_flux(T, 2, 1, 3, 2),
     "five_point": lambda T: solve_plate(T, *five_point_system(T)),
@@ -148,7 +149,7 @@ def test_the_solver_makes_the_same_sweeps(seed):
     result = pde.liebmann(plate, relaxation=lam, tol_percent=1e-3, keep_iterates=True)
     assert_allclose(result.errors, liebmann(T, lam, 1e-3)[1], rtol=1e-7)
     for iterate in result.iterates:
-        sweep(T, lam)
+        T, _ = sweep(T, lam)
         assert_allclose(iterate[1:-1, 1:-1], T[1:-1, 1:-1], atol=1e-11)
 
 

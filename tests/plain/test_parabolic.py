@@ -120,6 +120,16 @@ def test_integers_give_the_same_as_floats_and_no_input_changes(function, arrays,
     assert_array_equal(given, arrays)
 
 
+def test_half_a_step_is_never_rounded_into_integers():
+    whole = np.arange(20).reshape(4, 5) ** 2
+    from_integers, from_floats = np.array([whole, whole], dtype=float)
+    half_step(whole, from_integers, 0.3)
+    half_step(whole.astype(float), from_floats, 0.3)
+    assert_array_equal(from_integers, from_floats)
+    with pytest.raises(TypeError, match="int"):
+        half_step(whole, whole.copy(), 0.3)
+
+
 @pytest.mark.filterwarnings("ignore::pdelib.AccuracyWarning")  # a random start is rough
 @pytest.mark.parametrize("seed", range(8))
 class TestTheSolverAgrees:

@@ -208,11 +208,9 @@ def five_point(rng: Generator) -> Variant:
 def liebmann_sweep(rng: Generator) -> Variant:
     left, right, bottom, top = held = rng.several(4, 10, 150, 5)
     lam = rng.between(1.1, 1.5, 0.05)
-    old = plain.first_guess(3, 3, *held)
-    plain.sweep(old, lam=1)
+    old, _ = plain.sweep(plain.first_guess(3, 3, *held), lam=1)
     old = np.floor(old)  # a rough first guess, in whole degrees
-    new = old.copy()
-    plain.sweep(new, lam)
+    new, _ = plain.sweep(old, lam)
     setting = (
         f"A square plate has no source. {edges(held)} Its grid has $Δx = Δy$ and four unknown "
         f"nodes. At present $T[1,1]$ = {old[1, 1]} °C, $T[2,1]$ = {old[2, 1]} °C, "
