@@ -39,7 +39,7 @@ dependencies:
       - hatchling>=1.25
       - ruff>=0.8
       - mypy>=1.11
-      - import-linter>=2.1
+      - import-linter>=2.6
       - pytest-xdist>=3.6
       - filelock>=3.12
       - deno>=2.4
