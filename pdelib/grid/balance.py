@@ -70,7 +70,6 @@ class Balance(System):
         fixed_values = FixedValues(fixed_edges)
         self.is_free = grid.active.copy()
         self.is_free[fixed_values.nodes[fixed_values.nodes < grid.count]] = False
-        self.free = np.flatnonzero(self.is_free)
         faces = [*self.faces(fixed=False), *beside_fixed_ends(grid, self.is_free)]
         boundaries = [GridBoundary(f, self._area(f), grid) for f in faces]
         super().__init__(problem, grid.size, fixed_values, boundaries)
@@ -93,6 +92,11 @@ class Balance(System):
         heated = any(callable(value) or np.any(value) for _, value, _ in stated)
         parts = self._parts(stated) if heated else ()
         self.set_sources((formulas[n], on) for n, on in parts if len(on.nodes))
+
+    @cached_property
+    def free(self) -> Indices:  # type: ignore[override]
+        """The nodes to solve for."""
+        return np.flatnonzero(self.is_free)
 
     # The terms of the balance
 

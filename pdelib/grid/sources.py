@@ -63,7 +63,8 @@ class ByNodes(Lumped):
     def __init__(self, grid: Grid) -> None:
         self.grid = grid
         volume = reduce(np.multiply.outer, map(grid.widths, range(len(grid.axes))))
-        super().__init__(np.arange(grid.count), volume.ravel(), grid.size, np.ix_(*grid.axes))
+        nodes = np.arange(grid.count, dtype=np.int32)
+        super().__init__(nodes, volume.ravel(), grid.size, np.ix_(*grid.axes))
 
     def vector(self, values: Array | float) -> Array:
         return self.size * values

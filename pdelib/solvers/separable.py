@@ -108,6 +108,7 @@ def solve_separable(axes: Sequence[Axis], load: Array, values: Array) -> None:
     diagonal = np.add.outer(eigenvalues, last.diagonal).ravel()
     off = np.tile(np.append(last.off, 0), eigenvalues.size)[:-1]
     solve_lines = tridiagonal(off, diagonal, off)
+    del diagonal, off  # each is as large as the grid
 
     def solve(values: Array) -> Array:
         for a, axis in enumerate(transformed):
