@@ -1,7 +1,7 @@
 PYTHON ?= python3
 EXTRAS := book,grading,test
 BIN := .venv/bin
-LIBRARY_TESTS := $(addprefix tests/,problem geometry meshes solvers grid elements solution guards methods display)
+LIBRARY_TESTS := $(addprefix tests/,plain problem geometry meshes solvers grid elements solution guards methods display)
 READY := .venv/.ready
 
 SCRIPTS := book/_static book/_ext pdelib
@@ -63,7 +63,8 @@ oldest:
 	_build/oldest/bin/python -m pip install --quiet pytest meshio scikit-fem ipywidgets $$( \
 	$(PYTHON) -c 'import tomllib; print(*tomllib.load(open("pyproject.toml", "rb"))["project"]["dependencies"])' \
 	| sed 's/>=/==/g')
-	_build/oldest/bin/python -m pytest -o addopts=--import-mode=importlib $(LIBRARY_TESTS)
+	_build/oldest/bin/python -m pytest -o addopts=--import-mode=importlib -p no:tests.book.again \
+	$(LIBRARY_TESTS)
 
 pins:
 	$(PYTHON) -m venv --clear _build/pins
